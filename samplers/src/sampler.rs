@@ -1,0 +1,103 @@
+//! The [`Sampler`] trait, and how its values are addressed.
+
+use crate::SimdLevel;
+
+/// The number of dimensions in a slot.
+pub const SLOT_DIMENSIONS: usize = 4;
+
+/// A position in an image. Each pixel gets its own randomisation of a sampler's points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Pixel {
+    /// The column, from the left.
+    pub x: u16,
+    /// The row, from the top.
+    pub y: u16,
+}
+
+impl Pixel {
+    /// The pixel as one word, `x` in the low half: the form that a [`Batch`] holds.
+    pub const fn to_bits(self) -> u32 {
+        self.x as u32 | (self.y as u32) << 16
+    }
+
+    /// The inverse of [`to_bits`](Self::to_bits).
+    pub const fn from_bits(bits: u32) -> Self {
+        Self { x: bits as u16, y: (bits >> 16) as u16 }
+    }
+}
+
+/// Names four values of one sample point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Address {
+    /// Selects one of many independent randomisations.
+    pub seed: u64,
+    /// The pixel that the point belongs to.
+    pub pixel: Pixel,
+    /// Which of the pixel's points: below `count`.
+    pub index: u32,
+    /// How many points the pixel takes in all: at least 1.
+    pub count: u32,
+    /// Slot `s` is dimensions `4s` to `4s + 3` of the point.
+    pub slot: u32,
+}
+
+/// Many addresses that differ only in pixel and index.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Batch<'a> {
+    /// As in [`Address`].
+    pub seed: u64,
+    /// As in [`Address`].
+    pub count: u32,
+    /// As in [`Address`].
+    pub slot: u32,
+    /// Each address's pixel, as [`Pixel::to_bits`] gives it.
+    pub pixels: &'a [u32],
+    /// Each address's index.
+    pub indices: &'a [u32],
+    /// The widest instruction set to use. It never changes the values.
+    pub simd: SimdLevel,
+}
+
+impl<'a> Batch<'a> {
+    /// A batch that uses the best instruction set of this CPU.
+    ///
+    /// # Panics
+    /// If `pixels` and `indices` differ in length.
+    pub fn new(seed: u64, count: u32, slot: u32, pixels: &'a [u32], indices: &'a [u32]) -> Self {
+        assert_eq!(pixels.len(), indices.len(), "a batch has one index for each pixel");
+        Self { seed, count, slot, pixels, indices, simd: SimdLevel::best() }
+    }
+
+    /// The batch's addresses, in order.
+    pub fn addresses(&self) -> impl Iterator<Item = Address> + use<'a> {
+        let Self { seed, count, slot, .. } = *self;
+        let pairs = self.pixels.iter().zip(self.indices);
+        pairs.map(move |(&pixel, &index)| Address { seed, pixel: Pixel::from_bits(pixel), index, count, slot })
+    }
+}
+
+/// A pure function from an [`Address`] to numbers in [0, 1).
+///
+/// An estimate is unbiased if, over all seeds, each point is uniform in the unit cube of all its slots.
+pub trait Sampler: Send + Sync {
+    /// The four values at `address`, each in [0, 1).
+    fn sample(&self, address: Address) -> [f32; SLOT_DIMENSIONS];
+
+    /// The name that reports and image files give this sampler.
+    fn name(&self) -> &str {
+        "custom"
+    }
+
+    /// Writes what [`sample`](Self::sample) gives for each address of `batch`, a column for each dimension.
+    /// A column is `None` when the caller has no use for it, and otherwise as long as the batch.
+    fn fill(&self, batch: &Batch, mut columns: [Option<&mut [f32]>; SLOT_DIMENSIONS]) {
+        for (row, address) in batch.addresses().enumerate() {
+            for (column, value) in columns.iter_mut().zip(self.sample(address)) {
+                if let Some(column) = column {
+                    column[row] = value;
+                }
+            }
+        }
+    }
+}

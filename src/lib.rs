@@ -1,0 +1,9 @@
+//! A physically based CPU path tracer with pluggable samplers.
+
+mod error;
+mod scene;
+mod settings;
+
+pub use error::{Error, Result};
+pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
+pub use settings::{Heuristic, Settings, Strategy};

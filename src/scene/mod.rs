@@ -1,0 +1,3 @@
+//! From a file to a scene that is ready to render.
+
+pub(crate) mod description;
