@@ -1,0 +1,91 @@
+//! Images in memory, and a module for each file format.
+
+mod exr;
+mod png;
+
+use std::path::Path;
+
+use crate::{Error, Result, output};
+
+/// A picture in linear sRGB, with the settings that made it.
+#[derive(Clone, Debug)]
+pub struct Image {
+    width: u32,
+    height: u32,
+    pixels: Vec<[f32; 3]>,
+    metadata: Vec<(String, String)>,
+}
+
+impl Image {
+    /// An image of `pixels`, given in rows from the top.
+    ///
+    /// # Panics
+    /// If there are not `width` × `height` pixels, or none.
+    pub fn new(width: u32, height: u32, pixels: Vec<[f32; 3]>) -> Self {
+        assert_eq!(pixels.len() as u64, u64::from(width) * u64::from(height), "an image has width × height pixels");
+        assert!(!pixels.is_empty(), "an image has at least one pixel");
+        Self { width, height, pixels, metadata: Vec::new() }
+    }
+
+    /// Records the settings that made the image, as keys and values.
+    pub(crate) fn with_metadata(self, entries: Vec<(String, String)>) -> Self {
+        Self { metadata: entries, ..self }
+    }
+
+    /// Pixels across.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Pixels down.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// Red, green and blue of each pixel, in rows from the top.
+    pub fn pixels(&self) -> &[[f32; 3]] {
+        &self.pixels
+    }
+
+    /// Reads an EXR file: its `R`, `G` and `B` channels, or else `Y` as grey.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        exr::read(path).map_err(|cause| Error::in_file(path, format_args!("cannot be read as EXR: {cause}")))
+    }
+
+    /// Writes a linear `.exr` or an sRGB `.png`, whole or not at all, and creates missing folders.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_with_exposure(path, 0.0)
+    }
+
+    /// As [`save`](Self::save), with a PNG brightened by `exposure` stops. An EXR always holds the true radiance.
+    pub fn save_with_exposure(&self, path: impl AsRef<Path>, exposure: f32) -> Result<()> {
+        let path = path.as_ref();
+        match Format::of(path)? {
+            Format::Exr => output::write(path, |file| exr::write(self, file)),
+            Format::Png => output::write(path, |file| png::write(self, exposure, file)),
+        }
+    }
+
+    /// Fails if an image could not be saved at `path`, and changes nothing. Call it before a long render.
+    pub fn check_destination(path: impl AsRef<Path>) -> Result<()> {
+        output::check(path.as_ref())?;
+        Format::of(path.as_ref()).map(drop)
+    }
+}
+
+enum Format {
+    Exr,
+    Png,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("exr") => Ok(Self::Exr),
+            Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(Self::Png),
+            None if output::is_stream(path) => Ok(Self::Exr),
+            _ => Err(Error::in_file(path, "the name of an image must end in .exr or .png")),
+        }
+    }
+}
