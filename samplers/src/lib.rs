@@ -1,7 +1,55 @@
 //! Stateless, vectorised Monte Carlo and quasi-Monte Carlo samplers.
+//!
+//! A [`Sampler`] is a pure function from an [`Address`] (seed, pixel, index, count and slot) to four numbers in
+//! [0, 1). Nothing depends on the order of calls, so any number of threads gets the same values. Each seed and each
+//! pixel is an independent randomisation of the same point set.
+//!
+//! The built-in samplers are [`Independent`], [`Stratified`], [`Halton`], [`Sobol`], [`Padded`] and [`Supercube`];
+//! [`registry`] lists them and [`by_name`] finds one. Each is unbiased at any count and slot. Their values are
+//! multiples of 2⁻²⁴, and the same on every instruction set.
+//!
+//! # One point at a time
+//!
+//! The integral of xy over the unit square is 1/4. Independent points would miss it by about 0.007 here.
+//!
+//! ```
+//! use evenlight_samplers::{Address, Pixel, Sampler, Sobol};
+//!
+//! let count = 1024;
+//! let point = |index| Sobol.sample(Address { seed: 7, pixel: Pixel::default(), index, count, slot: 0 });
+//! let sum: f32 = (0..count).map(point).map(|[x, y, _, _]| x * y).sum();
+//! assert!((sum / count as f32 - 0.25).abs() < 2e-4);
+//! ```
+//!
+//! # Many at once
+//!
+//! [`Sampler::fill`] gives the same values far faster, and skips the columns that are `None`.
+//!
+//! ```
+//! use evenlight_samplers::{Batch, by_name};
+//!
+//! let sampler = by_name("stratified").unwrap();
+//! let (pixels, indices) = ([0; 100], Vec::from_iter(0..100));
+//! let (mut x, mut y) = ([0.0; 100], [0.0; 100]);
+//! sampler.fill(&Batch::new(7, 100, 0, &pixels, &indices), [Some(&mut x), Some(&mut y), None, None]);
+//! assert_eq!(x.iter().zip(y).filter(|&(&x, y)| x < 0.5 && y < 0.5).count(), 25);
+//! ```
 
+mod arithmetic;
+mod directions;
+mod faure;
+mod hash;
+mod lanes;
 mod level;
+mod net;
+mod registry;
 mod sampler;
+mod samplers;
+mod scramble;
+mod shuffle;
+mod strata;
 
 pub use level::SimdLevel;
+pub use registry::{Entry, by_name, registry};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
+pub use samplers::{Halton, Independent, Padded, Sobol, Stratified, Supercube};

@@ -1,0 +1,75 @@
+//! Integer arithmetic that lanes have no instruction for.
+
+use fearless_simd::prelude::*;
+
+/// The number of bits that the indices below `count` use.
+pub(crate) fn index_bits(count: u32) -> u32 {
+    u32::BITS - count.saturating_sub(1).leading_zeros()
+}
+
+/// A word with its lowest `bits` bits set.
+pub(crate) fn low_mask(bits: u32) -> u32 {
+    ((1_u64 << bits) - 1) as u32
+}
+
+/// The high half of the 64-bit product.
+#[inline(always)]
+pub(crate) fn multiply_high<S: Simd>(left: S::u32s, right: S::u32s) -> S::u32s {
+    // Even and odd lanes are multiplied where they lie, which takes no shuffles.
+    const LOW: u64 = u32::MAX as u64;
+    let (left, right): (S::u64s, S::u64s) = (left.bitcast(), right.bitcast());
+    let even = (left & LOW) * (right & LOW);
+    let odd = (left >> 32) * (right >> 32);
+    ((even >> 32) | (odd & !LOW)).bitcast()
+}
+
+/// Division by a fixed number, through its reciprocal.
+#[derive(Clone, Copy)]
+pub(crate) struct Divisor {
+    value: u32,
+    reciprocal: u32,
+}
+
+impl Divisor {
+    pub(crate) fn new(value: u32) -> Self {
+        Self { value, reciprocal: u32::MAX / value }
+    }
+
+    /// The quotient and the remainder.
+    #[inline(always)]
+    pub(crate) fn divide<S: Simd>(self, simd: S, dividend: S::u32s) -> (S::u32s, S::u32s) {
+        // The estimate is the quotient or one less.
+        let quotient = multiply_high::<S>(dividend, S::u32s::splat(simd, self.reciprocal));
+        let remainder = dividend - quotient * self.value;
+        let short = remainder.simd_ge(self.value);
+        (short.select(quotient + 1, quotient), short.select(remainder - self.value, remainder))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
+    use super::*;
+    use crate::{SimdLevel, with_simd};
+
+    fn divide<S: Simd>(simd: S, dividend: u32, divisor: u32) -> [(u32, u32); 2] {
+        let (quotient, remainder) = Divisor::new(divisor).divide(simd, S::u32s::splat(simd, dividend));
+        [(quotient[0], remainder[0]), (quotient[1], remainder[1])]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 4096, ..Default::default() })]
+
+        #[test]
+        fn division_is_exact(
+            dividend in prop_oneof![any::<u32>(), 0..1000_u32, u32::MAX - 9..],
+            divisor in prop_oneof![1_u32.., 1..300_u32, 65_530..65_540_u32],
+        ) {
+            for level in SimdLevel::available() {
+                let result = with_simd!(level, simd => divide(simd, dividend, divisor));
+                prop_assert_eq!(result, [(dividend / divisor, dividend % divisor); 2]);
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The source of all randomness: scalar keys for each batch, hashed in lanes with pixel and index.
+//!
+//! A lane has only 32 bits, so the seed enters twice: once with the pixel, and again with each dimension. Were it to
+//! enter once, each pixel of one seed would replay some pixel of another in every dimension.
+
+use fearless_simd::prelude::*;
+
+/// What a stream of keys is for. Streams of different purposes are independent.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    /// The values of a slot.
+    Values,
+    /// The order of the points in one pass through a table of dimensions.
+    Reuse,
+}
+
+/// A stream of scalar keys: SplitMix64 (Steele, Lea and Flood 2014).
+pub(crate) struct Keys(u64);
+
+impl Keys {
+    /// The stream of one seed for one slot or pass.
+    pub(crate) fn new(seed: u64, purpose: Purpose, number: u32) -> Self {
+        let label = (purpose as u64) << 32 | u64::from(number);
+        Self(Self(Self(seed).next_wide() ^ label).next_wide())
+    }
+
+    /// The next 64 random bits.
+    pub(crate) fn next_wide(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let word = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        word ^ word >> 31
+    }
+
+    /// The next key.
+    pub(crate) fn key(&mut self) -> Key {
+        Key((self.next_wide() >> 32) as u32)
+    }
+
+    /// The next `N` keys.
+    pub(crate) fn keys<const N: usize>(&mut self) -> [Key; N] {
+        std::array::from_fn(|_| self.key())
+    }
+}
+
+/// Selects one hash function of many.
+#[derive(Clone, Copy)]
+pub(crate) struct Key(u32);
+
+impl Key {
+    /// A bijection of words. Give it raw pixels or indices only under one key: two keys' hashes of the same small
+    /// numbers may be rearrangements of each other.
+    #[inline(always)]
+    pub(crate) fn hash<S: Simd>(self, word: S::u32s) -> S::u32s {
+        mix::<S>(word ^ self.0)
+    }
+
+    /// A random word for each pair of a hashed pixel and a hashed index.
+    #[inline(always)]
+    pub(crate) fn hash_pair<S: Simd>(self, pixel: S::u32s, index: S::u32s) -> S::u32s {
+        mix::<S>(self.hash::<S>(pixel) + index)
+    }
+}
+
+/// A bijection with low avalanche bias for two multiplications. The constants are from Wellons's hash prospector.
+#[inline(always)]
+pub(crate) fn mix<S: Simd>(word: S::u32s) -> S::u32s {
+    let word = (word ^ (word >> 16)) * 0x21f0_aaad;
+    let word = (word ^ (word >> 15)) * 0x735a_2d97;
+    word ^ (word >> 15)
+}

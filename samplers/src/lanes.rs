@@ -1,0 +1,109 @@
+//! Runs a construction, written once over lanes, on a batch.
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use crate::{Batch, SLOT_DIMENSIONS, with_simd};
+
+/// The most 32-bit lanes of any instruction set.
+const MAX_LANES: usize = 16;
+
+/// The output of [`Sampler::fill`](crate::Sampler::fill).
+pub(crate) type Columns<'a> = [Option<&'a mut [f32]>; SLOT_DIMENSIONS];
+
+/// One slot of a construction, with all that depends on seed, count and slot worked out beforehand.
+pub(crate) trait Kernel {
+    /// The slot's coordinates as fractions of 2³². Those not `wanted` may hold anything.
+    ///
+    /// Implementations must be `#[inline(always)]`, or they lose the instruction set.
+    fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS];
+}
+
+/// Fills `columns` with the kernel's values.
+pub(crate) fn run(kernel: &impl Kernel, batch: &Batch, mut columns: Columns) {
+    let rows = batch.pixels.len();
+    assert_eq!(batch.indices.len(), rows, "a batch has one index for each pixel");
+    assert!(columns.iter().flatten().all(|column| column.len() == rows), "a column is as long as its batch");
+    with_simd!(batch.simd, simd => run_in_lanes(simd, kernel, batch, &mut columns));
+}
+
+#[simd]
+fn run_in_lanes<S: Simd, K: Kernel>(simd: S, kernel: &K, batch: &Batch, columns: &mut Columns) {
+    let wanted = columns.each_ref().map(Option::is_some);
+    // An index past the count could keep a permutation walking for ever.
+    let last_index = S::u32s::splat(simd, batch.count.saturating_sub(1));
+    let mut start = 0;
+    while start < batch.pixels.len() {
+        let pixel = load(simd, &batch.pixels[start..]);
+        let index = load(simd, &batch.indices[start..]).min(last_index);
+        let [x, y, z, w] = kernel.fractions(simd, pixel, index, wanted);
+        store::<S>(x, &mut columns[0], start);
+        store::<S>(y, &mut columns[1], start);
+        store::<S>(z, &mut columns[2], start);
+        store::<S>(w, &mut columns[3], start);
+        start += S::u32s::LEN;
+    }
+}
+
+/// The first words of `words`, with zeros past its end.
+#[inline(always)]
+fn load<S: Simd>(simd: S, words: &[u32]) -> S::u32s {
+    match words.get(..S::u32s::LEN) {
+        Some(whole) => S::u32s::from_slice(simd, whole),
+        None => S::u32s::from_slice(simd, &pad(words)[..S::u32s::LEN]),
+    }
+}
+
+#[cold]
+fn pad(words: &[u32]) -> [u32; MAX_LANES] {
+    let mut padded = [0; MAX_LANES];
+    padded[..words.len()].copy_from_slice(words);
+    padded
+}
+
+/// Keeps the leading 24 bits, which an `f32` holds exactly, so that nothing rounds up to 1.
+#[inline(always)]
+fn store<S: Simd>(fraction: S::u32s, column: &mut Option<&mut [f32]>, start: usize) {
+    let Some(column) = column else { return };
+    let value = (fraction >> 8).cast_signed().to_float::<S::f32s>() * (1.0 / (1 << 24) as f32);
+    let rest = &mut column[start..];
+    match rest.get_mut(..S::f32s::LEN) {
+        Some(whole) => value.store_slice(whole),
+        None => store_part(value.to_array().as_ref(), rest),
+    }
+}
+
+#[cold]
+fn store_part(values: &[f32], rest: &mut [f32]) {
+    rest.copy_from_slice(&values[..rest.len()]);
+}
+
+/// Implements [`Sampler`](crate::Sampler) by a function that fills a batch. One address is a batch of one.
+macro_rules! impl_sampler {
+    ($sampler:ty, $name:literal, $fill:path) => {
+        impl $crate::Sampler for $sampler {
+            fn sample(&self, address: $crate::Address) -> [f32; $crate::SLOT_DIMENSIONS] {
+                let (pixels, indices) = ([address.pixel.to_bits()], [address.index]);
+                let batch = $crate::Batch::new(address.seed, address.count, address.slot, &pixels, &indices);
+                let mut values = [0.0; $crate::SLOT_DIMENSIONS];
+                $fill(&batch, values.each_mut().map(|value| Some(std::slice::from_mut(value))));
+                values
+            }
+
+            fn name(&self) -> &str {
+                $name
+            }
+
+            fn fill(&self, batch: &$crate::Batch, columns: $crate::lanes::Columns) {
+                $fill(batch, columns);
+            }
+        }
+    };
+}
+pub(crate) use impl_sampler;

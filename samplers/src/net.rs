@@ -1,0 +1,90 @@
+//! One slot of a digital net in base 2.
+
+use fearless_simd::prelude::*;
+
+use crate::{
+    SLOT_DIMENSIONS,
+    arithmetic::{index_bits, low_mask},
+    directions::Matrix,
+    hash::{Key, Keys},
+    scramble,
+};
+
+/// The first `count` points of four upper-triangular generator matrices, Owen-scrambled for each pixel.
+///
+/// With such matrices an index of m bits gives only m digits. So four dimensions share one word up to 2⁸ points, and
+/// two up to 2¹⁶, and one matrix product serves all that share.
+pub(crate) struct ScrambledNet {
+    packed: [Matrix; SLOT_DIMENSIONS],
+    index_bits: usize,
+    /// The bits of a word that each dimension has: 8, 16 or 32.
+    field_bits: u32,
+    keys: [Key; SLOT_DIMENSIONS],
+}
+
+impl ScrambledNet {
+    pub(crate) fn new(matrices: &[Matrix; SLOT_DIMENSIONS], count: u32, keys: &mut Keys) -> Self {
+        let index_bits = index_bits(count) as usize;
+        let field_bits = index_bits.next_power_of_two().max(8);
+        let mut packed = [[0; 32]; SLOT_DIMENSIONS];
+        for (dimension, matrix) in matrices.iter().enumerate() {
+            let position = dimension * field_bits;
+            for (shared, column) in packed[position / 32].iter_mut().zip(&matrix[..index_bits]) {
+                *shared |= column << (position % 32);
+            }
+        }
+        Self { packed, index_bits, field_bits: field_bits as u32, keys: keys.keys() }
+    }
+
+    /// The scrambled point `index`, for a `pixel` that is already hashed.
+    #[inline(always)]
+    pub(crate) fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        let mut point = self.digits(simd, index);
+        for dimension in 0..SLOT_DIMENSIONS {
+            if wanted[dimension] {
+                let key = self.keys[dimension].hash::<S>(pixel);
+                point[dimension] = scramble::owen::<S>(point[dimension], key).reverse_bits();
+            }
+        }
+        point
+    }
+
+    /// The point before scrambling, with its first digit in bit 0.
+    #[inline(always)]
+    fn digits<S: Simd>(&self, simd: S, index: S::u32s) -> [S::u32s; SLOT_DIMENSIONS] {
+        let mask = low_mask(self.field_bits);
+        match self.field_bits {
+            8 => {
+                let [all] = self.products(simd, index);
+                [all & mask, (all >> 8) & mask, (all >> 16) & mask, all >> 24]
+            }
+            16 => {
+                let [first, second] = self.products(simd, index);
+                [first & mask, first >> 16, second & mask, second >> 16]
+            }
+            _ => self.products(simd, index),
+        }
+    }
+
+    #[inline(always)]
+    fn products<S: Simd, const WORDS: usize>(&self, simd: S, index: S::u32s) -> [S::u32s; WORDS] {
+        let mut sums = [S::u32s::splat(simd, 0); WORDS];
+        // A fixed length unrolls, and the columns past the index's bits are zero.
+        let bits = if WORDS == 1 { 8 } else { self.index_bits.min(32) };
+        let mut probe = S::u32s::splat(simd, 1);
+        for bit in 0..bits {
+            let set = (index & probe).simd_eq(probe);
+            for (sum, matrix) in sums.iter_mut().zip(&self.packed) {
+                *sum = set.select(*sum ^ matrix[bit], *sum);
+            }
+            probe += probe;
+        }
+        sums
+    }
+}

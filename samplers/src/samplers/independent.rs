@@ -1,0 +1,60 @@
+//! Plain Monte Carlo.
+
+use fearless_simd::prelude::*;
+
+use crate::{
+    Batch, SLOT_DIMENSIONS,
+    hash::{Key, Keys, Purpose},
+    lanes::{self, Columns, Kernel, impl_sampler},
+};
+
+/// Independent uniform values: a hash of the address. The variance of a mean of n is σ²/n.
+///
+/// A point does not depend on the count.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Independent;
+
+impl_sampler!(Independent, "independent", fill);
+
+fn fill(batch: &Batch, columns: Columns) {
+    lanes::run(&Noise::new(&mut Keys::new(batch.seed, Purpose::Values, batch.slot)), batch, columns);
+}
+
+/// Four independent uniform fractions for each pixel and index. Other samplers jitter with it.
+pub(super) struct Noise {
+    pixel_key: Key,
+    index_key: Key,
+    keys: [Key; SLOT_DIMENSIONS],
+}
+
+impl Noise {
+    pub(super) fn new(keys: &mut Keys) -> Self {
+        Self { pixel_key: keys.key(), index_key: keys.key(), keys: keys.keys() }
+    }
+
+    /// The pixel hashed, ready for further keys.
+    #[inline(always)]
+    pub(super) fn hash_pixel<S: Simd>(&self, pixel: S::u32s) -> S::u32s {
+        self.pixel_key.hash::<S>(pixel)
+    }
+}
+
+impl Kernel for Noise {
+    #[inline(always)]
+    fn fractions<S: Simd>(
+        &self,
+        _: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        let (pixel, index) = (self.hash_pixel::<S>(pixel), self.index_key.hash::<S>(index));
+        let mut point = [index; SLOT_DIMENSIONS];
+        for dimension in 0..SLOT_DIMENSIONS {
+            if wanted[dimension] {
+                point[dimension] = self.keys[dimension].hash_pair::<S>(pixel, index);
+            }
+        }
+        point
+    }
+}

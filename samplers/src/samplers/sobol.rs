@@ -1,0 +1,103 @@
+//! The Sobol' sequence, Owen-scrambled.
+
+use std::sync::OnceLock;
+
+use fearless_simd::prelude::*;
+
+use crate::{
+    Batch, SLOT_DIMENSIONS,
+    directions::{self, Matrix},
+    hash::{Key, Keys, Purpose},
+    lanes::{self, Columns, Kernel, impl_sampler},
+    net::ScrambledNet,
+    shuffle::Shuffle,
+};
+
+/// The high-dimensional Sobol' sequence on Joe and Kuo's direction numbers, with Owen's nested scramble for each
+/// pixel and dimension. It is best at counts that are powers of two.
+///
+/// Slot `s` has dimensions `4s` to `4s + 3` of the table. The first 16 slots put their best-stratified pair first.
+///
+/// The table fills 5,300 slots, and in those a point does not depend on the count. Each further 5,300 slots use the
+/// table again, with new scrambles and the points in a new random order.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sobol;
+
+impl_sampler!(Sobol, "sobol", fill);
+
+const TABLE_SLOTS: u32 = (directions::DIMENSIONS / SLOT_DIMENSIONS) as u32;
+
+/// Few paths go deeper than this, so later slots' matrices are expanded for each batch.
+const CACHED_SLOTS: usize = 128;
+
+/// The order of the four dimensions within each leading slot. First is the pair with the least sum of t-values over
+/// 2² to 2¹² points, and then the dimension that makes the best triple with it.
+#[rustfmt::skip]
+const BEST_PAIR_FIRST: [[usize; SLOT_DIMENSIONS]; 16] = [
+    [0, 1, 2, 3], [0, 2, 1, 3], [1, 3, 0, 2], [0, 1, 2, 3], [0, 1, 2, 3], [0, 3, 1, 2], [0, 2, 1, 3], [0, 2, 1, 3],
+    [0, 3, 1, 2], [0, 2, 3, 1], [2, 3, 1, 0], [0, 2, 3, 1], [1, 2, 0, 3], [0, 1, 2, 3], [1, 3, 0, 2], [1, 3, 0, 2],
+];
+
+pub(super) fn fill(batch: &Batch, columns: Columns) {
+    let (pass, slot) = (batch.slot / TABLE_SLOTS, batch.slot % TABLE_SLOTS);
+    let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);
+    let order = (pass > 0).then(|| Order::new(batch.count, &mut Keys::new(batch.seed, Purpose::Reuse, pass)));
+    lanes::run(&SobolSlot::new(slot, batch.count, order, &mut keys), batch, columns);
+}
+
+/// A random order of the points for each pixel.
+pub(super) struct Order {
+    shuffle: Shuffle,
+    keys: [Key; 2],
+}
+
+impl Order {
+    pub(super) fn new(count: u32, keys: &mut Keys) -> Self {
+        Self { shuffle: Shuffle::new(count), keys: keys.keys() }
+    }
+
+    #[inline(always)]
+    fn apply<S: Simd>(&self, simd: S, pixel: S::u32s, index: S::u32s) -> S::u32s {
+        self.shuffle.apply(simd, index, self.keys[1].hash::<S>(self.keys[0].hash::<S>(pixel)))
+    }
+}
+
+/// One slot of the table, scrambled, and perhaps reordered.
+pub(super) struct SobolSlot {
+    pixel_key: Key,
+    net: ScrambledNet,
+    order: Option<Order>,
+}
+
+impl SobolSlot {
+    pub(super) fn new(slot: u32, count: u32, order: Option<Order>, keys: &mut Keys) -> Self {
+        static CACHE: [OnceLock<[Matrix; SLOT_DIMENSIONS]>; CACHED_SLOTS] = [const { OnceLock::new() }; CACHED_SLOTS];
+        let expand = || table_dimensions(slot as usize).map(directions::matrix);
+        let net = match CACHE.get(slot as usize) {
+            Some(cached) => ScrambledNet::new(cached.get_or_init(expand), count, keys),
+            None => ScrambledNet::new(&expand(), count, keys),
+        };
+        Self { pixel_key: keys.key(), net, order }
+    }
+}
+
+fn table_dimensions(slot: usize) -> [usize; SLOT_DIMENSIONS] {
+    BEST_PAIR_FIRST.get(slot).unwrap_or(&[0, 1, 2, 3]).map(|offset| SLOT_DIMENSIONS * slot + offset)
+}
+
+impl Kernel for SobolSlot {
+    #[inline(always)]
+    fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        let index = match &self.order {
+            Some(order) => order.apply(simd, pixel, index),
+            None => index,
+        };
+        self.net.fractions(simd, self.pixel_key.hash::<S>(pixel), index, wanted)
+    }
+}

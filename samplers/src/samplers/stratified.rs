@@ -1,0 +1,116 @@
+//! Jittered grids.
+
+use fearless_simd::prelude::*;
+
+use super::independent::Noise;
+use crate::{
+    Batch, SLOT_DIMENSIONS,
+    arithmetic::Divisor,
+    hash::{Key, Keys, Purpose},
+    lanes::{self, Columns, Kernel, impl_sampler},
+    shuffle::Shuffle,
+    strata::Strata,
+};
+
+/// One jittered point in each cell of a grid: one grid on dimensions (0, 1) of each slot and one on (2, 3), each
+/// visited in an order of its own.
+///
+/// The grid has ⌊√count⌋ rows. Where these do not divide the count, the first rows have one cell more and are taller
+/// in proportion. Every cell then has area 1/count and is nearly square, so a prime count is as good as a square one.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Stratified;
+
+impl_sampler!(Stratified, "stratified", fill);
+
+fn fill(batch: &Batch, columns: Columns) {
+    let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);
+    let kernel = JitteredGrids {
+        jitter: Noise::new(&mut keys),
+        order_keys: keys.keys(),
+        shuffle: Shuffle::new(batch.count),
+        grid: Grid::new(batch.count.max(1)),
+    };
+    lanes::run(&kernel, batch, columns);
+}
+
+struct JitteredGrids {
+    jitter: Noise,
+    order_keys: [Key; SLOT_DIMENSIONS / 2],
+    shuffle: Shuffle,
+    grid: Grid,
+}
+
+impl Kernel for JitteredGrids {
+    #[inline(always)]
+    fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        let mut point = self.jitter.fractions(simd, pixel, index, wanted);
+        let pixel = self.jitter.hash_pixel::<S>(pixel);
+        for (pair, key) in self.order_keys.iter().enumerate() {
+            let (x, y) = (2 * pair, 2 * pair + 1);
+            if wanted[x] || wanted[y] {
+                let cell = self.shuffle.apply(simd, index, key.hash::<S>(pixel));
+                [point[x], point[y]] = self.grid.point(simd, cell, [point[x], point[y]]);
+            }
+        }
+        point
+    }
+}
+
+/// Cells of equal area, numbered along the rows.
+struct Grid {
+    long_rows: Rows,
+    short_rows: Rows,
+    cells_in_long_rows: u32,
+}
+
+impl Grid {
+    fn new(count: u32) -> Self {
+        let rows = count.isqrt();
+        let length = count / rows;
+        Self {
+            long_rows: Rows::new(length + 1, count),
+            short_rows: Rows::new(length, count),
+            cells_in_long_rows: count % rows * (length + 1),
+        }
+    }
+
+    #[inline(always)]
+    fn point<S: Simd>(&self, simd: S, cell: S::u32s, jitter: [S::u32s; 2]) -> [S::u32s; 2] {
+        let short = self.short_rows.point(simd, self.cells_in_long_rows, cell, jitter);
+        if self.cells_in_long_rows == 0 {
+            return short;
+        }
+        let long = self.long_rows.point(simd, 0, cell, jitter);
+        let is_long = cell.simd_lt(self.cells_in_long_rows);
+        [is_long.select(long[0], short[0]), is_long.select(long[1], short[1])]
+    }
+}
+
+/// Rows of one length.
+struct Rows {
+    length: Divisor,
+    columns: Strata,
+    /// A row is as many of these high as it has cells.
+    slivers: Strata,
+    height: u32,
+}
+
+impl Rows {
+    fn new(length: u32, count: u32) -> Self {
+        let slivers = Strata::new(count);
+        Self { length: Divisor::new(length), columns: Strata::new(length), slivers, height: slivers.width(length) }
+    }
+
+    #[inline(always)]
+    fn point<S: Simd>(&self, simd: S, first_cell: u32, cell: S::u32s, jitter: [S::u32s; 2]) -> [S::u32s; 2] {
+        let (_, column) = self.length.divide(simd, cell - first_cell);
+        let height = S::u32s::splat(simd, self.height);
+        [self.columns.point(simd, column, jitter[0]), self.slivers.point_in_run(simd, cell - column, height, jitter[1])]
+    }
+}

@@ -1,0 +1,73 @@
+//! What every sampler promises about addresses and batches.
+
+mod common;
+
+use common::{all_samplers, fill};
+use evenlight_samplers::{Batch, Sampler, SimdLevel, Sobol, by_name, registry};
+use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+
+fn counts() -> impl Strategy<Value = u32> {
+    prop_oneof![1..300_u32, 1..100_000_u32, 1_u32.., (0..32).prop_map(|bits| 1_u32 << bits), u32::MAX - 2..]
+}
+
+fn slots() -> impl Strategy<Value = u32> {
+    prop_oneof![0..20_u32, 5290..5310_u32, any::<u32>(), Just(u32::MAX)]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 512, ..Default::default() })]
+
+    #[test]
+    fn fill_equals_sample_at_every_level_and_length(
+        seed: u64,
+        count in counts(),
+        slot in slots(),
+        rows in vec((any::<u32>(), prop_oneof![any::<u32>(), 0..3_u32]), 0..70),
+        wanted: [bool; 4],
+    ) {
+        let (pixels, indices): (Vec<u32>, Vec<u32>) =
+            rows.iter().map(|&(pixel, from_end)| (pixel, count - 1 - from_end % count)).unzip();
+        let mut batch = Batch::new(seed, count, slot, &pixels, &indices);
+        for sampler in all_samplers() {
+            let expected: Vec<[f32; 4]> = batch.addresses().map(|address| sampler.sample(address)).collect();
+            prop_assert!(expected.as_flattened().iter().all(|value| (0.0..1.0).contains(value)));
+            for &level in SimdLevel::available() {
+                batch.simd = level;
+                let mut columns = wanted.map(|wanted| wanted.then(|| vec![f32::NAN; rows.len()]));
+                sampler.fill(&batch, columns.each_mut().map(Option::as_deref_mut));
+                for (dimension, column) in columns.iter().enumerate() {
+                    let expected = wanted[dimension].then(|| expected.iter().map(|point| point[dimension]).collect());
+                    prop_assert_eq!(column, &expected, "{} at {}", sampler.name(), level);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn addresses_out_of_range_still_give_values() {
+    let (pixels, indices) = (Vec::from_iter(0..500), Vec::from_iter((0..499).chain([u32::MAX])));
+    for sampler in all_samplers() {
+        for (count, slot) in [(0, 0), (0, 6000), (5, 0), (5, 6000), (97, 20)] {
+            let points = fill(&*sampler, &Batch::new(0, count, slot, &pixels, &indices));
+            assert!(points.as_flattened().iter().all(|value| (0.0..1.0).contains(value)), "{}", sampler.name());
+        }
+    }
+}
+
+#[test]
+#[should_panic(expected = "a column is as long as its batch")]
+fn a_column_of_the_wrong_length_is_refused() {
+    Sobol.fill(&Batch::new(0, 4, 0, &[0, 0], &[0, 1]), [Some(&mut [0.0; 3]), None, None, None]);
+}
+
+#[test]
+fn the_registry_finds_each_sampler_by_its_own_name() {
+    let names: Vec<&str> = registry().iter().map(|entry| entry.name()).collect();
+    assert_eq!(names, ["independent", "stratified", "halton", "sobol", "padded", "supercube"]);
+    for entry in registry() {
+        assert_eq!(by_name(&entry.name().to_uppercase()).unwrap().name(), entry.name());
+        assert_eq!(entry.summary().lines().count(), 1);
+    }
+    assert!(by_name("sobel").is_none());
+}
