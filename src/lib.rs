@@ -4,6 +4,7 @@ mod error;
 mod image;
 #[doc(hidden)]
 pub mod output;
+mod read;
 mod scene;
 mod settings;
 

@@ -1,0 +1,14 @@
+//! The limits on what is read, as docs/scene-format.md states them.
+
+pub(super) const MAX_SCENE_BYTES: u64 = 64 << 20;
+/// Small enough that a text file's vertices can be numbered in 31 bits.
+pub(super) const MAX_MESH_BYTES: u64 = 4 << 30;
+/// Ear clipping takes more than linear time.
+pub(super) const MAX_CONCAVE_CORNERS: usize = 10_000;
+
+/// A product of three coordinates still fits in an `f32`.
+pub(super) const MAX_COORDINATE: f64 = 1e12;
+/// A product of three sizes is still a normal `f32`.
+pub(super) const MIN_SIZE: f64 = 1e-12;
+/// Of radiance, intensity and irradiance. It leaves an `f32` room for a path's weight.
+pub(super) const MAX_EMISSION: f64 = 1e20;

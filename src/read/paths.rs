@@ -1,0 +1,59 @@
+//! The one place where a path that a file names is found on disk.
+
+use std::{
+    ffi::OsStr,
+    fs,
+    path::{Component, Path, PathBuf},
+};
+
+use super::names::quoted;
+
+/// The folder that the paths named in `file` are relative to.
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(Path::new(""))
+}
+
+/// In lower case; empty if there is none.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// Finds `name` from `folder`: as written, or else as Windows would, with backslashes and in any letter case.
+pub(super) fn resolve(folder: &Path, name: &str) -> Result<PathBuf, String> {
+    if name.trim().is_empty() {
+        return Err("the file name is empty".into());
+    }
+    let as_written = folder.join(name);
+    if as_written.exists() {
+        return Ok(as_written);
+    }
+    let mut found = folder.to_owned();
+    for component in Path::new(&name.trim().replace('\\', "/")).components() {
+        match component {
+            Component::Normal(part) if !found.join(part).exists() => match entries_like(&found, part).as_slice() {
+                [only] => found.push(only),
+                [] => return Err(format!("cannot find {} in {}", quoted(name), or_current(folder).display())),
+                [first, second, ..] => {
+                    return Err(format!("{} could be {} or {}", quoted(name), first.display(), second.display()));
+                }
+            },
+            _ => found.push(component),
+        }
+    }
+    Ok(found)
+}
+
+/// The names in `folder` that differ from `name` in letter case alone.
+fn entries_like(folder: &Path, name: &OsStr) -> Vec<PathBuf> {
+    let fold = |name: &OsStr| name.to_string_lossy().to_lowercase();
+    let wanted = fold(name);
+    let entries = fs::read_dir(or_current(folder)).into_iter().flatten().flatten();
+    let mut names: Vec<PathBuf> =
+        entries.map(|entry| entry.file_name()).filter(|name| fold(name) == wanted).map(PathBuf::from).collect();
+    names.sort();
+    names
+}
+
+fn or_current(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
+}

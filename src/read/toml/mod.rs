@@ -1,0 +1,63 @@
+//! TOML scenes, as docs/scene-format.md describes them. Each kind of table has a file.
+
+mod camera;
+mod light;
+mod material;
+mod settings;
+mod shape;
+mod table;
+mod transform;
+mod value;
+
+use std::path::Path;
+
+use toml::de::DeTable;
+
+use self::{material::Materials, table::Table};
+use super::{mesh::Meshes, names::quoted, text::Source};
+use crate::{Error, Result, Settings, scene::description::Description};
+
+const VERSION: u32 = 1;
+
+pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
+    let document = DeTable::parse(&source.text).map_err(|error| syntax_error(source, &error))?;
+    let root = Table::root(source, document.get_ref());
+    if let Some(version) = root.get("version")?
+        && version.integer(1..=u32::MAX)? != VERSION
+    {
+        return Err(version.error(format!("is not supported: this program reads version {VERSION}")));
+    }
+    root.allow(&["version", "camera", "film", "render", "materials", "shapes", "lights"])?;
+
+    let camera = root.get("camera")?.ok_or_else(|| root.error("there is no [camera] table"))?;
+    let camera = camera::read(camera.table("the camera")?)?;
+    let mut settings = Settings::default();
+    root.optional("film", |film| settings::read_film(film.table("the film")?, &mut settings))?;
+    let sampler = root.optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings))?;
+    let mut materials = root.optional("materials", Materials::read)?.unwrap_or_default();
+    let mut warnings = Vec::new();
+    let lights = light::read_all(&root.list_of_tables("lights", "a light")?, &mut warnings)?;
+
+    // Last, so that a slip elsewhere is reported before any large file is read.
+    let mut meshes = Meshes::new(folder);
+    let shapes = root.list_of_tables("shapes", "a shape")?;
+    let shapes = shapes.into_iter().map(|shape| shape::read(shape, &mut materials, &mut meshes));
+    let shapes = shapes.collect::<Result<_>>()?;
+
+    let warnings = [source.warnings(warnings), meshes.into_warnings()].concat();
+    let (sampler, materials) = (sampler.flatten(), materials.into_list());
+    Ok(Description { camera, settings, sampler, materials, shapes, lights, warnings })
+}
+
+fn syntax_error(source: &Source, error: &toml::de::Error) -> Error {
+    let message = error.message();
+    let Some(span) = error.span() else {
+        return Error::in_file(&source.path, format!("invalid TOML: {message}"));
+    };
+    // A fault at the very end belongs to the last line that has anything on it.
+    let offset = source.text.floor_char_boundary(span.start.min(source.text.trim_end().len()));
+    let start = source.text[..offset].rfind('\n').map_or(0, |line_break| line_break + 1);
+    let line = source.text[start..].lines().next().unwrap_or_default().trim_ascii();
+    let hint = if line.contains('\\') { "; write a path with backslashes in single quotes" } else { "" };
+    source.error(offset, format!("invalid TOML in {}: {message}{hint}", quoted(line)))
+}
