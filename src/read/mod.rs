@@ -6,6 +6,8 @@ mod names;
 mod obj;
 mod paths;
 mod placement;
+#[cfg(test)]
+mod tests;
 mod text;
 mod toml;
 

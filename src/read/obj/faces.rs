@@ -42,6 +42,9 @@ pub(super) fn read<'a>(chunk: &'a str, mut state: State, vertices: &Vertices) ->
             Keyword::Library => faces.notes.libraries.push(arguments.trim_ascii()),
             Keyword::OtherGeometry => faces.notes.add(Oddity::OtherGeometry, word),
             Keyword::Unknown => faces.notes.add(Oddity::UnknownStatement, word),
+            Keyword::RunTogether => {
+                return Err(Fault { at: word, cause: format!("{} needs a blank after its keyword", quoted(word)) });
+            }
             Keyword::Ignored => {}
             Keyword::Face => {
                 corners.clear();

@@ -21,6 +21,8 @@ pub(super) enum Keyword {
     OtherGeometry,
     /// Known, and of no consequence for the mesh.
     Ignored,
+    /// Such as `v1.5`. To skip it would shift every later index.
+    RunTogether,
     Unknown,
 }
 
@@ -36,6 +38,11 @@ impl Keyword {
             [b'v' | b'V', b'n' | b'N'] => Self::Normal,
             [b'f' | b'F'] | [b'f' | b'F', b'o' | b'O'] => Self::Face,
             [b's' | b'S'] => Self::SmoothingGroup,
+            [b'v' | b'V', b't' | b'T' | b'n' | b'N', next, ..] | [b'v' | b'V' | b'f' | b'F', next, ..]
+                if next.is_ascii_digit() || b"+-.,;".contains(next) =>
+            {
+                Self::RunTogether
+            }
             _ if is_among("mtllib") => Self::Library,
             _ if is_among("p l curv curv2 surf") => Self::OtherGeometry,
             _ if is_among(IGNORED) => Self::Ignored,

@@ -26,5 +26,6 @@ fn max_depth(value: Value) -> Result<Option<u32>> {
 }
 
 fn sampler(value: Value) -> Result<String> {
-    value.string().map(str::to_ascii_lowercase)
+    let names: Vec<_> = evenlight_samplers::registry().iter().map(|entry| (entry.name(), entry.name())).collect();
+    value.choice("sampler", &names, &[]).map(str::to_owned)
 }
