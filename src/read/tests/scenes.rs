@@ -107,7 +107,8 @@ fn every_key_is_read() {
 
 #[test]
 fn defaults_are_as_documented() {
-    let tables = "[materials.coat]\ntype = 'plastic'\n[[shapes]]\ntype = 'sphere'\n[[shapes]]\ntype = 'box'\nemission = 1";
+    let tables =
+        "[materials.coat]\ntype = 'plastic'\n[[shapes]]\ntype = 'sphere'\n[[shapes]]\ntype = 'box'\nemission = 1";
     let Description { camera, settings, sampler, materials, shapes, .. } = scene(tables).unwrap();
     assert_columns(camera.to_world, [[1., 0., 0.], [0., 1., 0.], [0., 0., 1.], [0., 0., 5.]]);
     assert_eq!((camera.fov, camera.aperture, camera.focus_distance), (40.0, 0.0, 5.0));
