@@ -8,6 +8,8 @@ use fearless_simd::prelude::*;
 /// What a stream of keys is for. Streams of different purposes are independent.
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
+    /// The hash of pixels, which all slots share.
+    Pixels,
     /// The values of a slot.
     Values,
     /// The order of the points in one pass through a table of dimensions.
@@ -34,7 +36,8 @@ impl Keys {
 
     /// The next key.
     pub(crate) fn key(&mut self) -> Key {
-        Key((self.next_wide() >> 32) as u32)
+        let bits = self.next_wide();
+        Key { flip: bits as u32, odd_factor: (bits >> 32) as u32 | 1 }
     }
 
     /// The next `N` keys.
@@ -45,27 +48,51 @@ impl Keys {
 
 /// Selects one hash function of many.
 #[derive(Clone, Copy)]
-pub(crate) struct Key(u32);
+pub(crate) struct Key {
+    flip: u32,
+    odd_factor: u32,
+}
 
 impl Key {
-    /// A bijection of words. Give it raw pixels or indices only under one key: two keys' hashes of the same small
-    /// numbers may be rearrangements of each other.
+    /// A bijection that makes a pixel or an index look random. Two keys' results may be rearrangements of each other,
+    /// so [`rehash`](Self::rehash) them before use.
     #[inline(always)]
     pub(crate) fn hash<S: Simd>(self, word: S::u32s) -> S::u32s {
-        mix::<S>(word ^ self.0)
+        mix::<S>(word ^ self.flip)
+    }
+
+    /// A bijection of hashed words whose results are independent between keys. That takes a factor in the key: with
+    /// `hash` alone, some pairs of keys give correlated low bits.
+    #[inline(always)]
+    pub(crate) fn rehash<S: Simd>(self, hashed: S::u32s) -> S::u32s {
+        finish::<S>((hashed ^ self.flip) * self.odd_factor)
     }
 
     /// A random word for each pair of a hashed pixel and a hashed index.
     #[inline(always)]
-    pub(crate) fn hash_pair<S: Simd>(self, pixel: S::u32s, index: S::u32s) -> S::u32s {
-        mix::<S>(self.hash::<S>(pixel) + index)
+    pub(crate) fn rehash_pair<S: Simd>(self, pixel: S::u32s, index: S::u32s) -> S::u32s {
+        self.rehash::<S>(self.rehash::<S>(pixel) + index)
     }
+}
+
+/// One hashed word under each of several keys.
+#[inline(always)]
+pub(crate) fn rehash_each<S: Simd, const N: usize>(keys: &[Key; N], hashed: S::u32s) -> [S::u32s; N] {
+    let mut words = [hashed; N];
+    for (word, key) in words.iter_mut().zip(keys) {
+        *word = key.rehash::<S>(hashed);
+    }
+    words
 }
 
 /// A bijection with low avalanche bias for two multiplications. The constants are from Wellons's hash prospector.
 #[inline(always)]
 pub(crate) fn mix<S: Simd>(word: S::u32s) -> S::u32s {
-    let word = (word ^ (word >> 16)) * 0x21f0_aaad;
+    finish::<S>((word ^ (word >> 16)) * 0x21f0_aaad)
+}
+
+#[inline(always)]
+fn finish<S: Simd>(word: S::u32s) -> S::u32s {
     let word = (word ^ (word >> 15)) * 0x735a_2d97;
     word ^ (word >> 15)
 }

@@ -3,19 +3,33 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::{Batch, SLOT_DIMENSIONS, with_simd};
+use crate::{
+    Batch, SLOT_DIMENSIONS,
+    hash::{Keys, Purpose},
+    with_simd,
+};
 
 /// The most 32-bit lanes of any instruction set.
 const MAX_LANES: usize = 16;
+
+/// How many vectors are prepared side by side. Hashes are long chains of slow multiplications, and one alone leaves
+/// the processor idle.
+pub(crate) const GROUP: usize = 4;
 
 /// The output of [`Sampler::fill`](crate::Sampler::fill).
 pub(crate) type Columns<'a> = [Option<&'a mut [f32]>; SLOT_DIMENSIONS];
 
 /// One slot of a construction, with all that depends on seed, count and slot worked out beforehand.
+///
+/// Pixels arrive hashed with the seed. Methods must be `#[inline(always)]`, or they lose the instruction set.
 pub(crate) trait Kernel {
+    /// The indices to use in place of those asked for.
+    #[inline(always)]
+    fn reorder<S: Simd>(&self, _simd: S, _pixels: [S::u32s; GROUP], indices: [S::u32s; GROUP]) -> [S::u32s; GROUP] {
+        indices
+    }
+
     /// The slot's coordinates as fractions of 2³². Those not `wanted` may hold anything.
-    ///
-    /// Implementations must be `#[inline(always)]`, or they lose the instruction set.
     fn fractions<S: Simd>(
         &self,
         simd: S,
@@ -38,16 +52,25 @@ fn run_in_lanes<S: Simd, K: Kernel>(simd: S, kernel: &K, batch: &Batch, columns:
     let wanted = columns.each_ref().map(Option::is_some);
     // An index past the count could keep a permutation walking for ever.
     let last_index = S::u32s::splat(simd, batch.count.saturating_sub(1));
-    let mut start = 0;
-    while start < batch.pixels.len() {
-        let pixel = load(simd, &batch.pixels[start..]);
-        let index = load(simd, &batch.indices[start..]).min(last_index);
-        let [x, y, z, w] = kernel.fractions(simd, pixel, index, wanted);
-        store::<S>(x, &mut columns[0], start);
-        store::<S>(y, &mut columns[1], start);
-        store::<S>(z, &mut columns[2], start);
-        store::<S>(w, &mut columns[3], start);
-        start += S::u32s::LEN;
+    let pixel_key = Keys::new(batch.seed, Purpose::Pixels, 0).key();
+    let (rows, lanes) = (batch.pixels.len(), S::u32s::LEN);
+    for first in (0..rows).step_by(GROUP * lanes) {
+        let [mut pixels, mut indices] = [[S::u32s::splat(simd, 0); GROUP]; 2];
+        let members = (rows - first).div_ceil(lanes).min(GROUP);
+        for member in 0..members {
+            let start = first + member * lanes;
+            pixels[member] = pixel_key.hash::<S>(load(simd, &batch.pixels[start..]));
+            indices[member] = load(simd, &batch.indices[start..]).min(last_index);
+        }
+        let indices = kernel.reorder(simd, pixels, indices);
+        for member in 0..members {
+            let start = first + member * lanes;
+            let [x, y, z, w] = kernel.fractions(simd, pixels[member], indices[member], wanted);
+            store::<S>(x, &mut columns[0], start);
+            store::<S>(y, &mut columns[1], start);
+            store::<S>(z, &mut columns[2], start);
+            store::<S>(w, &mut columns[3], start);
+        }
     }
 }
 

@@ -48,7 +48,7 @@ impl ScrambledNet {
         let mut point = self.digits(simd, index);
         for dimension in 0..SLOT_DIMENSIONS {
             if wanted[dimension] {
-                let key = self.keys[dimension].hash::<S>(pixel);
+                let key = self.keys[dimension].rehash::<S>(pixel);
                 point[dimension] = scramble::owen::<S>(point[dimension], key).reverse_bits();
             }
         }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::{
-    arithmetic::{index_bits, low_mask, multiply_high},
+    arithmetic::{index_bits, multiply_high},
     hash::mix,
 };
 
@@ -17,45 +17,75 @@ const ROUND_ROTATIONS: [u32; 4] = [4, 12, 20, 28];
 #[derive(Clone, Copy)]
 pub(crate) struct Shuffle {
     count: u32,
-    mask: u32,
-    fold: u32,
+    unused_bits: u32,
 }
 
 impl Shuffle {
     pub(crate) fn new(count: u32) -> Self {
-        let bits = index_bits(count);
-        Self { count: count.max(1), mask: low_mask(bits), fold: (bits / 2).max(1) }
+        Self { count: count.max(1), unused_bits: u32::BITS - index_bits(count) }
     }
 
-    /// The image of `index`, which must be below the count.
+    /// The image of each index, which must be below the count, under the permutation that its key selects.
+    /// The `N` vectors go through each step together, which hides the latency of the multiplications.
     #[inline(always)]
-    pub(crate) fn apply<S: Simd>(self, simd: S, index: S::u32s, key: S::u32s) -> S::u32s {
-        let offsets = mix::<S>(key);
-        let mut image = self.bijection::<S>(index, key, offsets);
+    pub(crate) fn apply<S: Simd, const N: usize>(
+        self,
+        simd: S,
+        indices: [S::u32s; N],
+        keys: [S::u32s; N],
+    ) -> [S::u32s; N] {
+        if self.count == 1 {
+            return indices;
+        }
+        let mut offsets = keys;
+        for offset in &mut offsets {
+            *offset = mix::<S>(*offset);
+        }
+        let mut images = self.bijection::<S, N>(indices, keys, offsets);
         if self.count.is_power_of_two() {
-            // No walk is needed, and the first round's offset has made the image uniform.
-            return image;
+            // No walk is needed, and the offsets have made the image uniform.
+            return images;
         }
         let count = S::u32s::splat(simd, self.count);
-        let mut outside = image.simd_ge(count);
-        while outside.any_true() {
-            image = outside.select(self.bijection::<S>(image, key, offsets), image);
-            outside = image.simd_ge(count);
+        while largest::<S, N>(images).simd_ge(count).any_true() {
+            let stepped = self.bijection::<S, N>(images, keys, offsets);
+            for member in 0..N {
+                images[member] = images[member].simd_ge(count).select(stepped[member], images[member]);
+            }
         }
-        let rotation = multiply_high::<S>(mix::<S>(offsets), count);
-        image.simd_lt(rotation).select(image + count, image) - rotation
+        for (image, offset) in images.iter_mut().zip(offsets) {
+            let rotation = multiply_high::<S>(mix::<S>(offset), count);
+            *image = image.simd_lt(rotation).select(*image + count, *image) - rotation;
+        }
+        images
     }
 
-    /// Multiplying carries low bits upwards, and folding brings high bits down.
+    /// Multiplying carries low bits upwards, and reversing brings them down again. An xorshift in its place leaves
+    /// the lowest bits of index and image correlated at some counts.
     #[inline(always)]
-    fn bijection<S: Simd>(self, mut word: S::u32s, factors: S::u32s, offsets: S::u32s) -> S::u32s {
+    fn bijection<S: Simd, const N: usize>(
+        self,
+        mut words: [S::u32s; N],
+        factors: [S::u32s; N],
+        offsets: [S::u32s; N],
+    ) -> [S::u32s; N] {
         for rotation in ROUND_ROTATIONS {
-            let factor = rotate::<S>(factors, rotation) | 1;
-            word = ((word + rotate::<S>(offsets, rotation)) * factor) & self.mask;
-            word ^= word >> self.fold;
+            for member in 0..N {
+                let sum = words[member] + rotate::<S>(offsets[member], rotation);
+                words[member] = (sum * (rotate::<S>(factors[member], rotation) | 1)).reverse_bits() >> self.unused_bits;
+            }
         }
-        word
+        words
     }
+}
+
+#[inline(always)]
+fn largest<S: Simd, const N: usize>(words: [S::u32s; N]) -> S::u32s {
+    let mut largest = words[0];
+    for word in words {
+        largest = largest.max(word);
+    }
+    largest
 }
 
 #[inline(always)]

@@ -22,7 +22,7 @@ proptest! {
         seed: u64,
         count in counts(),
         slot in slots(),
-        rows in vec((any::<u32>(), prop_oneof![any::<u32>(), 0..3_u32]), 0..70),
+        rows in vec((any::<u32>(), prop_oneof![any::<u32>(), 0..3_u32]), 0..150),
         wanted: [bool; 4],
     ) {
         let (pixels, indices): (Vec<u32>, Vec<u32>) =

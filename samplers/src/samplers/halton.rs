@@ -17,8 +17,8 @@ use crate::{
 /// Each pixel adds a random digital shift after the permutations. That moves their pattern without breaking it up,
 /// and keeps the strata. The digits past those that the count uses are random.
 ///
-/// Slots 0 to 12 have the primes up to 239. Later slots are Latin hypercube columns, which stratify better than
-/// larger bases do at the counts of a render.
+/// Slots 0 to 12 have the primes up to 239. Later slots are Latin hypercube columns, because neighbouring bases
+/// above the count follow nearly the same pattern.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Halton;
 
@@ -71,10 +71,9 @@ impl Kernel for HaltonSlot {
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
         let mut point = self.jitter.fractions(simd, pixel, index, wanted);
-        let pixel = self.jitter.hash_pixel::<S>(pixel);
         for dimension in 0..SLOT_DIMENSIONS {
             if wanted[dimension] {
-                let shift = self.shift_keys[dimension].hash::<S>(pixel);
+                let shift = self.shift_keys[dimension].rehash::<S>(pixel);
                 point[dimension] = self.inverses[dimension].fraction(simd, index, shift, point[dimension]);
             }
         }

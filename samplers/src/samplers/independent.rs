@@ -22,20 +22,13 @@ fn fill(batch: &Batch, columns: Columns) {
 
 /// Four independent uniform fractions for each pixel and index. Other samplers jitter with it.
 pub(super) struct Noise {
-    pixel_key: Key,
     index_key: Key,
     keys: [Key; SLOT_DIMENSIONS],
 }
 
 impl Noise {
     pub(super) fn new(keys: &mut Keys) -> Self {
-        Self { pixel_key: keys.key(), index_key: keys.key(), keys: keys.keys() }
-    }
-
-    /// The pixel hashed, ready for further keys.
-    #[inline(always)]
-    pub(super) fn hash_pixel<S: Simd>(&self, pixel: S::u32s) -> S::u32s {
-        self.pixel_key.hash::<S>(pixel)
+        Self { index_key: keys.key(), keys: keys.keys() }
     }
 }
 
@@ -48,11 +41,11 @@ impl Kernel for Noise {
         index: S::u32s,
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
-        let (pixel, index) = (self.hash_pixel::<S>(pixel), self.index_key.hash::<S>(index));
+        let index = self.index_key.hash::<S>(index);
         let mut point = [index; SLOT_DIMENSIONS];
         for dimension in 0..SLOT_DIMENSIONS {
             if wanted[dimension] {
-                point[dimension] = self.keys[dimension].hash_pair::<S>(pixel, index);
+                point[dimension] = self.keys[dimension].rehash_pair::<S>(pixel, index);
             }
         }
         point

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::independent::Noise;
 use crate::{
     Batch, SLOT_DIMENSIONS,
-    hash::{Key, Keys, Purpose},
+    hash::{Key, Keys, Purpose, rehash_each},
     lanes::{self, Columns, Kernel},
     shuffle::Shuffle,
     strata::Strata,
@@ -40,11 +40,10 @@ impl Kernel for LatinColumns {
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
         let mut point = self.jitter.fractions(simd, pixel, index, wanted);
-        let pixel = self.jitter.hash_pixel::<S>(pixel);
+        let strata = self.shuffle.apply(simd, [index; SLOT_DIMENSIONS], rehash_each::<S, _>(&self.order_keys, pixel));
         for dimension in 0..SLOT_DIMENSIONS {
             if wanted[dimension] {
-                let stratum = self.shuffle.apply(simd, index, self.order_keys[dimension].hash::<S>(pixel));
-                point[dimension] = self.strata.point(simd, stratum, point[dimension]);
+                point[dimension] = self.strata.point(simd, strata[dimension], point[dimension]);
             }
         }
         point

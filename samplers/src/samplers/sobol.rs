@@ -8,7 +8,7 @@ use crate::{
     Batch, SLOT_DIMENSIONS,
     directions::{self, Matrix},
     hash::{Key, Keys, Purpose},
-    lanes::{self, Columns, Kernel, impl_sampler},
+    lanes::{self, Columns, GROUP, Kernel, impl_sampler},
     net::ScrambledNet,
     shuffle::Shuffle,
 };
@@ -48,23 +48,17 @@ pub(super) fn fill(batch: &Batch, columns: Columns) {
 /// A random order of the points for each pixel.
 pub(super) struct Order {
     shuffle: Shuffle,
-    keys: [Key; 2],
+    key: Key,
 }
 
 impl Order {
     pub(super) fn new(count: u32, keys: &mut Keys) -> Self {
-        Self { shuffle: Shuffle::new(count), keys: keys.keys() }
-    }
-
-    #[inline(always)]
-    fn apply<S: Simd>(&self, simd: S, pixel: S::u32s, index: S::u32s) -> S::u32s {
-        self.shuffle.apply(simd, index, self.keys[1].hash::<S>(self.keys[0].hash::<S>(pixel)))
+        Self { shuffle: Shuffle::new(count), key: keys.key() }
     }
 }
 
 /// One slot of the table, scrambled, and perhaps reordered.
 pub(super) struct SobolSlot {
-    pixel_key: Key,
     net: ScrambledNet,
     order: Option<Order>,
 }
@@ -77,7 +71,7 @@ impl SobolSlot {
             Some(cached) => ScrambledNet::new(cached.get_or_init(expand), count, keys),
             None => ScrambledNet::new(&expand(), count, keys),
         };
-        Self { pixel_key: keys.key(), net, order }
+        Self { net, order }
     }
 }
 
@@ -87,6 +81,16 @@ fn table_dimensions(slot: usize) -> [usize; SLOT_DIMENSIONS] {
 
 impl Kernel for SobolSlot {
     #[inline(always)]
+    fn reorder<S: Simd>(&self, simd: S, pixels: [S::u32s; GROUP], indices: [S::u32s; GROUP]) -> [S::u32s; GROUP] {
+        let Some(order) = &self.order else { return indices };
+        let mut keys = pixels;
+        for key in &mut keys {
+            *key = order.key.rehash::<S>(*key);
+        }
+        order.shuffle.apply(simd, indices, keys)
+    }
+
+    #[inline(always)]
     fn fractions<S: Simd>(
         &self,
         simd: S,
@@ -94,10 +98,6 @@ impl Kernel for SobolSlot {
         index: S::u32s,
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
-        let index = match &self.order {
-            Some(order) => order.apply(simd, pixel, index),
-            None => index,
-        };
-        self.net.fractions(simd, self.pixel_key.hash::<S>(pixel), index, wanted)
+        self.net.fractions(simd, pixel, index, wanted)
     }
 }

@@ -6,7 +6,7 @@ use super::independent::Noise;
 use crate::{
     Batch, SLOT_DIMENSIONS,
     arithmetic::Divisor,
-    hash::{Key, Keys, Purpose},
+    hash::{Key, Keys, Purpose, rehash_each},
     lanes::{self, Columns, Kernel, impl_sampler},
     shuffle::Shuffle,
     strata::Strata,
@@ -50,11 +50,10 @@ impl Kernel for JitteredGrids {
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
         let mut point = self.jitter.fractions(simd, pixel, index, wanted);
-        let pixel = self.jitter.hash_pixel::<S>(pixel);
-        for (pair, key) in self.order_keys.iter().enumerate() {
+        let cells = self.shuffle.apply(simd, [index; 2], rehash_each::<S, _>(&self.order_keys, pixel));
+        for (pair, cell) in cells.into_iter().enumerate() {
             let (x, y) = (2 * pair, 2 * pair + 1);
             if wanted[x] || wanted[y] {
-                let cell = self.shuffle.apply(simd, index, key.hash::<S>(pixel));
                 [point[x], point[y]] = self.grid.point(simd, cell, [point[x], point[y]]);
             }
         }
