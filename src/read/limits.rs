@@ -1,6 +1,9 @@
 //! The limits on what is read, as docs/scene-format.md states them.
 
-pub(super) const MAX_SCENE_BYTES: u64 = 64 << 20;
+/// The TOML parser needs up to fifty times a file's size in memory.
+pub(super) const MAX_SCENE_BYTES: u64 = 32 << 20;
+/// Of brackets and braces. A scene needs five.
+pub(super) const MAX_NESTING: usize = 16;
 /// Small enough that a text file's vertices can be numbered in 31 bits.
 pub(super) const MAX_MESH_BYTES: u64 = 4 << 30;
 /// Ear clipping takes more than linear time.

@@ -25,13 +25,13 @@ pub(super) fn unknown(what: &str, name: &str, known: &[&str]) -> String {
         strsim::normalized_damerau_levenshtein(&folded, &other) + strsim::jaro_winkler(&folded, &other)
     };
     let problem = format!("unknown {what} {}", quoted(name));
-    let Some((_, nearest)) = known.iter().map(|&other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0))
+    let Some((best, nearest)) = known.iter().map(|&other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0))
     else {
         return format!("{problem}; none is defined");
     };
-    let hint = format!("{problem}; did you mean {}?", quoted(nearest));
-    if !(2..=MAX_LISTED_NAMES).contains(&known.len()) {
-        return hint;
+    let hint = if best > 0.0 { format!("; did you mean {}?", quoted(nearest)) } else { String::new() };
+    if known.len() > MAX_LISTED_NAMES || known.len() == 1 && best > 0.0 {
+        return problem + &hint;
     }
-    format!("{hint} (known: {})", known.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
+    format!("{problem}{hint} (known: {})", known.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
 }

@@ -77,7 +77,7 @@ fn oversized_files_are_refused_unread() {
     let folder = tempfile::tempdir().unwrap();
     let create = |name, size| fs::File::create(folder.path().join(name)).unwrap().set_len(size).unwrap();
     create("big.toml", MAX_SCENE_BYTES + 1);
-    assert_refused(load(&folder.path().join("big.toml")), &["big.toml: ", "limit of 64 MiB"]);
+    assert_refused(load(&folder.path().join("big.toml")), &["big.toml: ", "limit of 32 MiB"]);
     let text = format!("{CAMERA}[[shapes]]\ntype = 'mesh'\nfile = 'big.obj'");
     create("big.obj", MAX_MESH_BYTES + 1);
     assert_refused(from_toml(&text, folder.path()), &["big.obj: ", "limit of 4096 MiB"]);

@@ -1,6 +1,7 @@
 //! Bad TOML scenes get the line, the key and the cause.
 
 use super::{scenes::EVERY_KEY, *};
+use crate::read::limits::MAX_NESTING;
 
 /// In the scene with every key: text to replace, its replacement, and part of the error on that line.
 const SLIPS: &[(&str, &str, &str)] = &[
@@ -41,6 +42,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
     ("\"beckmann\"", "'beckman'", "did you mean `beckmann`?"),
     ("two_sided = false", "two_sided = 0", "`two_sided` must be true or false"),
     ("type = \"sphere\"", "type = 'spere'", "did you mean `sphere`?"),
+    ("type = \"sphere\"", "type = ''", "unknown shape type `` (known: `sphere`, "),
     ("type = \"sphere\"", "tpye = 'sphere'", "unknown key `tpye`; did you mean `type`?"),
     ("[[shapes]]\ntype = \"sphere\"", "[[shapes]]", "a shape needs `type`"),
     ("radius = 2", "radius = 0", "`radius` must be"),
@@ -120,10 +122,12 @@ fn deep_nesting_is_refused() {
     for tables in [
         nest("[", "]", 100_000),
         nest("{ a = ", " }", 100_000),
-        nest(&format!("{{ {} = ", dotted(79)), " }", 79),
+        nest(&format!("{{ {} = ", dotted(79)), " }", MAX_NESTING),
         format!("{} = 1", dotted(100_000)),
         format!("[{}]", dotted(100_000)),
     ] {
         assert_refused(scene(&tables), &["<scene>:4: "]);
     }
+    assert_refused(scene(&nest("[", "]", MAX_NESTING + 1)), &["<scene>:4: ", "limit of 16"]);
+    assert_eq!(scene(&format!("# {}", "[".repeat(100))).unwrap().shapes, []);
 }

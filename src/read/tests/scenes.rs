@@ -139,6 +139,14 @@ fn the_bundled_scenes_load_without_warnings() {
 }
 
 #[test]
+fn the_example_in_the_manual_loads() {
+    let manual = fs::read_to_string(project().join("docs/scene-format.md")).unwrap();
+    let example = manual.split("```").nth(1).unwrap().strip_prefix("toml").unwrap();
+    let description = from_toml(example, &inputs()).unwrap();
+    assert_eq!((description.shapes.len(), description.lights.len()), (2, 1));
+}
+
+#[test]
 fn no_check_depends_on_the_scale_or_the_place() {
     for (size, away) in [(1e-9, 0.0), (1e-6, 0.0), (1e-3, 5000.0), (1e6, 0.0), (1e9, 0.0)] {
         let text = format!(

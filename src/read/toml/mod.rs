@@ -5,23 +5,22 @@ mod light;
 mod material;
 mod settings;
 mod shape;
+mod syntax;
 mod table;
 mod transform;
 mod value;
 
 use std::path::Path;
 
-use toml::de::DeTable;
-
 use self::{material::Materials, table::Table};
-use super::{mesh::Meshes, names::quoted, text::Source};
-use crate::{Error, Result, Settings, scene::description::Description};
+use super::{mesh::Meshes, text::Source};
+use crate::{Result, Settings, scene::description::Description};
 
 const VERSION: u32 = 1;
 
 pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
-    let document = DeTable::parse(&source.text).map_err(|error| syntax_error(source, &error))?;
-    let root = Table::root(source, document.get_ref());
+    let document = syntax::parse(source)?;
+    let root = Table::root(source, &document);
     if let Some(version) = root.get("version")?
         && version.integer(1..=u32::MAX)? != VERSION
     {
@@ -47,17 +46,4 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let warnings = [source.warnings(warnings), meshes.into_warnings()].concat();
     let (sampler, materials) = (sampler.flatten(), materials.into_list());
     Ok(Description { camera, settings, sampler, materials, shapes, lights, warnings })
-}
-
-fn syntax_error(source: &Source, error: &toml::de::Error) -> Error {
-    let message = error.message();
-    let Some(span) = error.span() else {
-        return Error::in_file(&source.path, format!("invalid TOML: {message}"));
-    };
-    // A fault at the very end belongs to the last line that has anything on it.
-    let offset = source.text.floor_char_boundary(span.start.min(source.text.trim_end().len()));
-    let start = source.text[..offset].rfind('\n').map_or(0, |line_break| line_break + 1);
-    let line = source.text[start..].lines().next().unwrap_or_default().trim_ascii();
-    let hint = if line.contains('\\') { "; write a path with backslashes in single quotes" } else { "" };
-    source.error(offset, format!("invalid TOML in {}: {message}{hint}", quoted(line)))
 }
