@@ -1,14 +1,27 @@
 //! A physically based CPU path tracer with pluggable samplers.
 
+mod camera;
 mod error;
+mod filter;
+mod geometry;
 mod image;
+mod integrator;
+mod light;
+mod material;
 #[doc(hidden)]
 pub mod output;
 mod read;
+mod render;
 mod scene;
 mod settings;
+mod simd;
+#[cfg(test)]
+mod testing;
+mod warp;
 
 pub use crate::image::Image;
 pub use error::{Error, Result};
 pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
+pub use render::{render, render_with_progress};
+pub use scene::Scene;
 pub use settings::{Heuristic, Settings, Strategy};

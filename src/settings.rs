@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use crate::{Error, Result, SimdLevel};
+use crate::{Error, Result, SimdLevel, filter::Filter};
 
 /// The most pixels along a side of an image.
 pub(crate) const MAX_SIDE: u32 = 1 << 16;
@@ -86,6 +86,7 @@ pub struct Settings {
     pub bsdf_samples: u32,
     /// The instruction set.
     pub simd: SimdLevel,
+    pub(crate) filter: Filter,
 }
 
 impl Default for Settings {
@@ -101,6 +102,7 @@ impl Default for Settings {
             light_samples: 1,
             bsdf_samples: 1,
             simd: SimdLevel::best(),
+            filter: Filter::Box,
         }
     }
 }

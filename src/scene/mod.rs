@@ -1,3 +1,99 @@
 //! From a file to a scene that is ready to render.
 
 pub(crate) mod description;
+
+use std::path::Path;
+
+use glam::{DAffine3, DVec3};
+
+use self::description::{Description, Shape};
+use crate::{
+    Result, Settings,
+    geometry::{Bounds, Geometry, GeometryBuilder},
+    light::{Lighting, LightingBuilder},
+    material::Palette,
+    read,
+};
+
+/// A scene, compiled for rendering.
+pub struct Scene {
+    pub(crate) camera: description::Camera,
+    pub(crate) geometry: Geometry,
+    pub(crate) palette: Palette,
+    pub(crate) lighting: Lighting,
+    settings: Settings,
+    sampler: Option<String>,
+    warnings: Vec<String>,
+}
+
+impl Scene {
+    /// Reads a scene file, and the files that it names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::compile(read::load(path.as_ref())?)
+    }
+
+    /// Reads a scene from TOML text, whose file names are relative to `folder`.
+    pub fn from_toml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
+        Self::compile(read::from_toml(text, folder.as_ref())?)
+    }
+
+    /// The settings that the scene asks for.
+    pub fn settings(&self) -> Settings {
+        self.settings.clone()
+    }
+
+    /// The name of the built-in sampler that the scene asks for.
+    pub fn sampler(&self) -> Option<&str> {
+        self.sampler.as_deref()
+    }
+
+    /// What was odd about its files, without being an error.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn compile(description: Description) -> Result<Self> {
+        let Description { mut camera, settings, sampler, materials, shapes, lights, warnings } = description;
+        GeometryBuilder::check_size(&shapes)?;
+        let origin = middle(&shapes);
+        let recenter = DAffine3::from_translation(-origin);
+        camera.to_world = recenter * camera.to_world;
+
+        let (mut geometry, mut lighting) = (GeometryBuilder::default(), LightingBuilder::default());
+        for shape in shapes {
+            let light_of = |patch| lighting.add_patch(patch, shape.emission);
+            geometry.add(&shape.geometry, &(recenter * shape.to_world), shape.material as u32, light_of);
+            lighting.end_shape();
+        }
+        for light in &lights {
+            lighting.add_light(light, origin);
+        }
+        let (geometry, palette, lighting) = (geometry.finish(), Palette::new(&materials), lighting.finish());
+        Ok(Self { camera, geometry, palette, lighting, settings, sampler, warnings })
+    }
+}
+
+/// Where to put the origin, since single precision is finest there: among the shapes, and on each axis nearest
+/// to those that are small.
+fn middle(shapes: &[Shape]) -> DVec3 {
+    let place = |shape: &Shape| {
+        let own = match &shape.geometry {
+            description::Geometry::Mesh(mesh) => Bounds::around(mesh.positions.iter().copied()),
+            _ => Bounds { min: -glam::Vec3::ONE, max: glam::Vec3::ONE },
+        };
+        let center = shape.to_world.transform_point3((own.min.as_dvec3() + own.max.as_dvec3()) / 2.0);
+        (center, (shape.to_world.matrix3.abs() * own.size().as_dvec3()).length().recip())
+    };
+    let mut places: Vec<(DVec3, f64)> =
+        shapes.iter().map(place).filter(|(at, weight)| (at * weight).is_finite()).collect();
+    let half: f64 = places.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+    DVec3::from_array([0, 1, 2].map(|axis| {
+        places.sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let mut below = 0.0;
+        let median = places.iter().find(|(_, weight)| {
+            below += weight;
+            below >= half
+        });
+        median.map_or(0.0, |(at, _)| at[axis])
+    }))
+}

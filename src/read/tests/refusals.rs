@@ -24,7 +24,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
     ("width = 30", "width = 0", "`width` must be a whole number from 1 to 65536, not `0`"),
     ("width = 30", "width = 30.5", "`width` must be a whole number"),
     ("[film]\nwidth = 30\nheight = 2e1", "[film]\nwidth = 65536\nheight = 65536", "over the limit"),
-    ("filter = \"box\"", "filter = 'Gaussian'", "the filter `gaussian` is not supported"),
+    ("filter = \"box\"", "filter = 'gausian'", "`gaussian`"),
     ("spp = 1_000", "spp = 0", "`spp` must be"),
     ("spp = 1_000", "spp = 4294967297", "`spp` must be"),
     ("\"sobol\"", "'sobel'", "unknown sampler `sobel`; did you mean `sobol`?"),

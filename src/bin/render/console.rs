@@ -1,0 +1,48 @@
+//! All printing. Unlike `println!`, none of it panics when the reader has gone.
+
+use std::{
+    fmt::Display,
+    io::{self, ErrorKind, Write},
+    path::Path,
+};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::Result;
+
+/// Prints a line of results to standard output.
+pub fn result(line: impl Display) -> Result {
+    write_result(line.to_string().as_bytes())
+}
+
+/// Prints a path to standard output byte for byte, so that a script can open it even if it is not UTF-8.
+pub fn result_path(path: &Path) -> Result {
+    write_result(path.as_os_str().as_encoded_bytes())
+}
+
+fn write_result(line: &[u8]) -> Result {
+    match io::stdout().write_all(&[line, b"\n"].concat()) {
+        Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+            Err(format!("standard output cannot be written: {cause}").into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints a line to standard error. If that fails, there is nowhere left to say so.
+pub fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn warning(line: impl Display) {
+    note(format_args!("warning: {line}"));
+}
+
+/// A bar with the time left. It shows only if standard error is a terminal, and clears itself when dropped.
+pub fn progress_bar(steps: u64, quiet: bool) -> ProgressBar {
+    if quiet {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left");
+    ProgressBar::new(steps).with_style(style.expect("the template is valid")).with_finish(ProgressFinish::AndClear)
+}

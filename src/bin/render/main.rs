@@ -1,0 +1,75 @@
+//! The `render` program: a module for each subcommand, over the `evenlight` library.
+
+mod console;
+mod init;
+mod interrupt;
+mod options;
+mod samplers;
+mod scene;
+mod suggest;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Every failure is bad input or usage, and its text is all that the user needs.
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// The exit status for bad input or usage, which is also clap's.
+const BAD_INPUT: u8 = 2;
+
+const EXAMPLES: &str = "\
+Examples:
+  render init
+      Write the bundled scenes into ./scenes
+  render scenes/veach_mis.toml --sampler sobol
+      Make renders/veach_mis-sobol.png and .exr
+  render scenes/veach_mis.toml --strategy bsdf -o bsdf.png
+      See what BSDF sampling does alone
+  render scenes/cornell.toml --size 256x256 --spp 1024 --max-depth -1 -o box.exr --json
+      Follow paths of any length, and report as JSON
+
+Exit status: 0 success, 2 bad input or usage, 130 interrupted.";
+
+/// Evenlight: a physically based path tracer with pluggable samplers
+#[derive(Parser)]
+#[command(name = "render", version, after_help = EXAMPLES, max_term_width = 120)]
+#[command(arg_required_else_help = true, args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(args_override_self = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    scene: scene::Arguments,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write the bundled scenes into DIR/scenes, overwriting nothing
+    Init(init::Arguments),
+    /// List the samplers
+    Samplers,
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::note(format_args!("error: {error}"));
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}
+
+fn run() -> Result {
+    interrupt::install()?;
+    if let Some(first) = std::env::args_os().nth(1) {
+        suggest::refuse_mistyped_subcommand(first.as_ref(), &CommandLine::command())?;
+    }
+    let command_line = CommandLine::parse();
+    match command_line.command {
+        Some(Command::Init(arguments)) => init::run(&arguments),
+        Some(Command::Samplers) => samplers::run(),
+        None => scene::run(&command_line.scene),
+    }
+}

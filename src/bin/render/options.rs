@@ -1,0 +1,75 @@
+//! The flags that say how to render, for every subcommand that renders.
+
+use clap::value_parser;
+use evenlight::{Heuristic, Settings, SimdLevel, Strategy};
+
+/// Far above the cores of a machine, and below where starting threads becomes slow or fails.
+const MAX_THREADS: i64 = 1024;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rendering")]
+pub struct RenderOptions {
+    /// Samples per pixel [default: the scene's]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = count(u32::MAX.into()))]
+    spp: Option<u32>,
+    /// Selects an independent randomisation [default: the scene's]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    seed: Option<u64>,
+    /// Width and height in pixels, such as 768x512 [default: the scene's]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<(u32, u32)>,
+    /// The most segments in a path: 1 shows emitters, 2 adds direct light, -1 is unlimited [default: the scene's]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = value_parser!(i64).range(-1..=i64::from(u32::MAX)))]
+    max_depth: Option<i64>,
+    /// Which techniques find the lights; all converge to the same image [default: mis]
+    #[arg(long, value_name = "mis|light|bsdf")]
+    strategy: Option<Strategy>,
+    /// How multiple importance sampling weighs the techniques [default: balance]
+    #[arg(long, value_name = "balance|power")]
+    heuristic: Option<Heuristic>,
+    /// Light samples at the first hit [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    light_samples: Option<u32>,
+    /// BSDF samples at the first hit [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    bsdf_samples: Option<u32>,
+    /// Threads; their number never changes the image [default: one for each core]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = count(MAX_THREADS))]
+    threads: Option<u32>,
+    /// The instruction set: auto, or one that this CPU has of sse2, avx2, avx512 and neon [default: auto]
+    #[arg(long, value_name = "LEVEL")]
+    simd: Option<SimdLevel>,
+}
+
+impl RenderOptions {
+    /// A scene's settings, overridden by the flags that were given.
+    pub fn apply(&self, mut settings: Settings) -> Settings {
+        (settings.width, settings.height) = self.size.unwrap_or((settings.width, settings.height));
+        settings.spp = self.spp.unwrap_or(settings.spp);
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
+        settings.strategy = self.strategy.unwrap_or(settings.strategy);
+        settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
+        settings.light_samples = self.light_samples.unwrap_or(settings.light_samples);
+        settings.bsdf_samples = self.bsdf_samples.unwrap_or(settings.bsdf_samples);
+        settings.simd = self.simd.unwrap_or(settings.simd);
+        settings
+    }
+
+    /// Starts the one pool that loading, rendering and saving share.
+    pub fn start_threads(&self) -> crate::Result {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
+        pool.build_global().map_err(|cause| format!("cannot start the threads ({cause}); try fewer --threads").into())
+    }
+}
+
+fn count(most: i64) -> clap::builder::RangedI64ValueParser<u32> {
+    value_parser!(u32).range(1..=most)
+}
+
+fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
+    let sides = text.split_once(['x', 'X', '×']);
+    let size = sides.and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
+    size.ok_or("expected a width and a height in pixels, such as 768x512")
+}

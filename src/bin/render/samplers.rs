@@ -1,0 +1,26 @@
+//! `render samplers`, and the choice of a sampler by name.
+
+use evenlight::{Sampler, samplers::registry};
+
+use crate::{Result, console, suggest};
+
+/// The sampler used when neither the command line nor the scene names one.
+pub const DEFAULT: &str = "sobol";
+
+pub fn run() -> Result {
+    let width = registry().iter().map(|entry| entry.name().len()).max().unwrap_or(0);
+    registry().iter().try_for_each(|entry| {
+        let mark = if entry.name() == DEFAULT { " (default)" } else { "" };
+        console::result(format_args!("{:width$}  {}{mark}", entry.name(), entry.summary()))
+    })
+}
+
+pub fn create(name: &str) -> Result<Box<dyn Sampler>> {
+    if let Some(sampler) = evenlight::samplers::by_name(name) {
+        return Ok(sampler);
+    }
+    let names: Vec<&str> = registry().iter().map(|entry| entry.name()).collect();
+    let guess = suggest::nearest(name, names.iter().copied());
+    let guess = guess.map_or(".".to_owned(), |guess| format!("; did you mean `{guess}`?"));
+    Err(format!("unknown sampler `{name}`{guess} The samplers are {}", names.join(", ")).into())
+}

@@ -1,0 +1,38 @@
+//! Axis-aligned boxes.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
+
+    pub fn around(points: impl IntoIterator<Item = Vec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
+    }
+
+    /// Holds the box ±`half` after `to_world`, with room for rounding.
+    pub fn of_transformed(half: DVec3, to_world: &DAffine3) -> Self {
+        let reach = to_world.matrix3.abs() * half;
+        let reach = reach + (reach + to_world.translation.abs()) * f64::from(4.0 * super::ROUNDING);
+        Self { min: (to_world.translation - reach).as_vec3(), max: (to_world.translation + reach).as_vec3() }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    pub fn size(self) -> Vec3 {
+        self.max - self.min
+    }
+
+    /// In proportion to the chance that a random ray meets the box.
+    pub fn area(self) -> f64 {
+        let size = self.size().as_dvec3();
+        2.0 * (size.x * size.y + size.y * size.z + size.z * size.x)
+    }
+}

@@ -1,0 +1,118 @@
+//! Turns a binary tree into the wide tree of least surface area (Ylitie, Karras and Laine 2017).
+
+use glam::Vec3;
+
+use super::{Tree, WIDTH, binary::Input, leaf::Leaf, link, node::Node};
+use crate::geometry::{Bounds, primitive::Primitive, triangle::Triangle};
+
+pub(super) struct Cluster {
+    bounds: Bounds,
+    content: Content,
+}
+
+pub(super) enum Content {
+    /// With the numbers of its triangles in the input.
+    Leaf(Box<Leaf>, Vec<u32>),
+    Primitive(u32),
+    Pair(Box<Pair>),
+}
+
+pub(super) struct Pair {
+    halves: [Cluster; 2],
+    /// At `n − 1`: the least total area of the wide nodes inside, if the pair may take `n` links of its parent.
+    costs: [f64; WIDTH],
+    /// At `n − 1`: how many of those links go to the first half. None, if it is best as a node of its own.
+    shares: [u8; WIDTH],
+    /// How many of its own node's links go to the first half.
+    own_share: u8,
+}
+
+impl Cluster {
+    pub fn single(bounds: Bounds, content: Content) -> Self {
+        Self { bounds, content }
+    }
+
+    pub fn pair((left, right): (Self, Self)) -> Self {
+        let bounds = left.bounds.union(right.bounds);
+        let best_split = |links: usize| {
+            let splits = (1..links).map(|share| (left.cost(share) + right.cost(links - share), share as u8));
+            splits.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two links or more")
+        };
+        let (inside, own_share) = best_split(WIDTH);
+        let (mut costs, mut shares) = ([inside + bounds.area(); WIDTH], [0; WIDTH]);
+        for links in 2..=WIDTH {
+            let split = best_split(links);
+            if split.0 <= costs[0] {
+                (costs[links - 1], shares[links - 1]) = split;
+            }
+        }
+        Self { bounds, content: Content::Pair(Box::new(Pair { halves: [left, right], costs, shares, own_share })) }
+    }
+
+    fn cost(&self, links: usize) -> f64 {
+        if let Content::Pair(pair) = &self.content { pair.costs[links - 1] } else { 0.0 }
+    }
+
+    /// Appends the at most `links` clusters that stand for this one in its parent.
+    fn spread(self, links: usize, children: &mut Vec<Self>) {
+        match self.content {
+            Content::Pair(pair) if pair.shares[links - 1] > 0 => {
+                let share = pair.shares[links - 1];
+                pair.spread(share, links, children);
+            }
+            _ => children.push(self),
+        }
+    }
+
+    /// The children of the node that this cluster becomes.
+    fn open(self) -> Vec<Self> {
+        let Content::Pair(pair) = self.content else { return vec![self] };
+        let (share, mut children) = (pair.own_share, Vec::with_capacity(WIDTH));
+        pair.spread(share, WIDTH, &mut children);
+        children
+    }
+}
+
+impl Pair {
+    fn spread(self, share: u8, links: usize, children: &mut Vec<Cluster>) {
+        let [left, right] = self.halves;
+        left.spread(share.into(), children);
+        right.spread(links - usize::from(share), children);
+    }
+}
+
+impl Tree {
+    /// The tree, and the triangles in the order of its leaves. `None` if there is nothing to hold.
+    pub fn build(
+        positions: &[Vec3],
+        triangles: &[Triangle],
+        primitives: &[(Primitive, Bounds)],
+    ) -> Option<(Self, Vec<Triangle>)> {
+        let (primitives, bounds): (Vec<Primitive>, Vec<Bounds>) = primitives.iter().copied().unzip();
+        let root = Input { positions, triangles, primitives: &bounds }.cluster()?;
+        let mut tree = Self { nodes: Vec::new(), leaves: Vec::new(), primitives, bounds: root.bounds, depth: 0 };
+        let mut order = Vec::with_capacity(triangles.len());
+        tree.add_node(root, 1, &mut order);
+        Some((tree, order.into_iter().map(|triangle| triangles[triangle as usize]).collect()))
+    }
+
+    fn add_node(&mut self, cluster: Cluster, depth: usize, order: &mut Vec<u32>) -> u32 {
+        self.depth = self.depth.max(depth);
+        let children = cluster.open();
+        let index = self.nodes.len();
+        self.nodes.push(Node::new(&children.iter().map(|child| child.bounds).collect::<Vec<_>>()));
+        for (slot, child) in children.into_iter().enumerate() {
+            self.nodes[index].links.0[slot] = match child.content {
+                Content::Pair(_) => self.add_node(child, depth + 1, order),
+                Content::Primitive(primitive) => link::new(link::PRIMITIVE, primitive as usize),
+                Content::Leaf(mut leaf, members) => {
+                    leaf.first = order.len() as u32;
+                    order.extend(members);
+                    self.leaves.push(*leaf);
+                    link::new(link::LEAF, self.leaves.len() - 1)
+                }
+            };
+        }
+        link::new(link::NODE, index)
+    }
+}

@@ -1,0 +1,47 @@
+//! A 16-wide bounding volume hierarchy. One ray meets all of a node's boxes, or a leaf's triangles, at once.
+
+mod binary;
+mod collapse;
+mod leaf;
+mod node;
+mod traverse;
+
+pub(crate) use traverse::Traversal;
+
+use self::{leaf::Leaf, node::Node};
+use super::{Bounds, primitive::Primitive};
+
+/// The children of a node, and the triangles and vertices of a leaf.
+const WIDTH: usize = 16;
+
+/// A link to a child holds its kind in the top two bits, and its place among that kind in the rest.
+mod link {
+    pub const NODE: u32 = 0;
+    pub const LEAF: u32 = 1;
+    pub const PRIMITIVE: u32 = 2;
+    pub const NOTHING: u32 = u32::MAX;
+
+    pub fn new(kind: u32, index: usize) -> u32 {
+        kind << 30 | index as u32
+    }
+
+    #[inline(always)]
+    pub fn kind(link: u32) -> usize {
+        (link >> 30) as usize
+    }
+
+    #[inline(always)]
+    pub fn index(link: u32) -> usize {
+        (link & !(3 << 30)) as usize
+    }
+}
+
+pub(super) struct Tree {
+    /// The root is first.
+    nodes: Vec<Node>,
+    leaves: Vec<Leaf>,
+    primitives: Vec<Primitive>,
+    bounds: Bounds,
+    /// The most nodes on the way to a leaf.
+    depth: usize,
+}

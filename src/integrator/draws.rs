@@ -1,0 +1,71 @@
+//! Which of the sampler's slots serves which decision. The order of calls never decides that.
+
+use evenlight_samplers::Batch;
+
+use super::{Integrator, Vertex};
+use crate::{
+    Settings,
+    simd::{Queue, field},
+    warp::Draw,
+};
+
+/// The camera's slot, then a light slot and a BSDF slot for each vertex. The first vertex's further light samples,
+/// and then its further BSDF samples, follow its own two.
+pub(super) struct Slots {
+    further_lights: u32,
+    further_bsdfs: u32,
+}
+
+impl Slots {
+    pub const CAMERA: u32 = 0;
+
+    pub fn new(settings: &Settings) -> Self {
+        Self { further_lights: settings.light_samples - 1, further_bsdfs: settings.bsdf_samples - 1 }
+    }
+
+    /// For the vertex at the end of segment number `depth`, which counts from 1.
+    pub fn light(&self, depth: u32, sample: u32) -> u32 {
+        match (depth, sample) {
+            (1, 0) => 1,
+            (1, _) => 2 + sample,
+            _ => depth.wrapping_mul(2).wrapping_sub(1).wrapping_add(self.further_lights + self.further_bsdfs),
+        }
+    }
+
+    pub fn bsdf(&self, depth: u32, sample: u32) -> u32 {
+        if sample == 0 { self.light(depth, 0).wrapping_add(1) } else { 2 + self.further_lights + sample }
+    }
+}
+
+impl Integrator<'_> {
+    /// Fills the `wanted` dimensions of `draws`. The others keep stale values.
+    pub(super) fn draw(&self, slot: u32, pixels: &[u32], indices: &[u32], wanted: [bool; 4], draws: &mut Queue<Draw>) {
+        let mut batch = Batch::new(self.settings.seed, self.settings.spp, slot, pixels, indices);
+        batch.simd = self.settings.simd;
+        draws.set_len(pixels.len());
+        let mut wanted = wanted.into_iter();
+        self.sampler.fill(&batch, draws.columns_mut().map(|column| wanted.next()?.then_some(column)));
+    }
+
+    pub(super) fn draw_at(&self, slot: u32, vertices: &Queue<Vertex>, wanted: [bool; 4], draws: &mut Queue<Draw>) {
+        self.draw(slot, vertices.column(field!(Vertex.pixel)), vertices.column(field!(Vertex.index)), wanted, draws);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_decision_has_a_slot_of_its_own() {
+        for (light_samples, bsdf_samples) in [(1, 1), (3, 1), (1, 4), (2, 5)] {
+            let slots = Slots::new(&Settings { light_samples, bsdf_samples, ..Settings::default() });
+            let mut used = vec![Slots::CAMERA];
+            used.extend((0..light_samples).map(|sample| slots.light(1, sample)));
+            used.extend((0..bsdf_samples).map(|sample| slots.bsdf(1, sample)));
+            used.extend((2..6).flat_map(|depth| [slots.light(depth, 0), slots.bsdf(depth, 0)]));
+            used.sort_unstable();
+            assert_eq!(used, (0..used.len() as u32).collect::<Vec<_>>());
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The weights of Veach's multi-sample estimator (Veach and Guibas 1995).
+
+use crate::{
+    Heuristic, Settings, Strategy,
+    material::DELTA,
+    simd::{Float, Simd},
+};
+
+/// How the two techniques are combined at one vertex. Each weight includes one over its technique's sample count.
+#[derive(Clone, Copy)]
+pub(super) struct Mis {
+    strategy: Strategy,
+    heuristic: Heuristic,
+    pub light_samples: u32,
+    pub bsdf_samples: u32,
+}
+
+impl Mis {
+    /// For the vertex at the end of segment number `depth`. That of 0 is the camera.
+    pub fn new(settings: &Settings, depth: u32) -> Self {
+        let (light_samples, bsdf_samples) =
+            if depth == 1 { (settings.light_samples, settings.bsdf_samples) } else { (1, 1) };
+        Self { strategy: settings.strategy, heuristic: settings.heuristic, light_samples, bsdf_samples }
+    }
+
+    #[inline(always)]
+    pub fn light_weight<S: Simd>(self, light_density: Float<S>, bsdf_density: Float<S>) -> Float<S> {
+        match self.strategy {
+            Strategy::Mis => self.share((self.light_samples, light_density), (self.bsdf_samples, bsdf_density)),
+            Strategy::Light | Strategy::Bsdf => light_density.constant(1.0 / self.light_samples as f32),
+        }
+    }
+
+    #[inline(always)]
+    pub fn bsdf_weight<S: Simd>(self, light_density: Float<S>, bsdf_density: Float<S>) -> Float<S> {
+        let alone = bsdf_density.constant(1.0 / self.bsdf_samples as f32);
+        let unrivalled = bsdf_density.eq(DELTA) | light_density.eq(0.0);
+        match self.strategy {
+            Strategy::Mis => alone.or_else(
+                unrivalled,
+                self.share((self.bsdf_samples, bsdf_density), (self.light_samples, light_density)),
+            ),
+            Strategy::Light => alone.or_else(unrivalled, 0.0),
+            Strategy::Bsdf => alone,
+        }
+    }
+
+    /// Each technique is its sample count and its density. The own density may be infinite.
+    #[inline(always)]
+    fn share<S: Simd>(self, own: (u32, Float<S>), other: (u32, Float<S>)) -> Float<S> {
+        let ratio = other.1 * (other.0 as f32 / own.0 as f32) / own.1.max(f32::MIN_POSITIVE);
+        let ratio = if self.heuristic == Heuristic::Power { ratio.square() } else { ratio };
+        (1.0 / own.0 as f32) / (1.0 + ratio)
+    }
+}

@@ -1,0 +1,164 @@
+//! The path tracer: a batch of paths goes through one stage after another, in lanes.
+
+mod arrive;
+mod connect;
+mod draws;
+mod generate;
+mod mis;
+mod radiance;
+mod scatter;
+
+use std::ops::Range;
+
+use self::{draws::Slots, generate::Batch, mis::Mis, radiance::Radiance};
+use crate::{
+    Sampler, Scene, Settings,
+    camera::Camera,
+    geometry::{Ray, Traversal},
+    material::{Kind, with_bsdf},
+    simd::{BATCH, Queue, Record, Simd, record, with_simd},
+    warp::Draw,
+};
+
+record! {
+    /// What a path carries along a ray.
+    struct Path, Paths {
+        pixel: Int,
+        /// Which of the pixel's samples it is.
+        index: Int,
+        /// Its place in the batch.
+        place: Int,
+        throughput: Vector,
+        /// With which the ray's direction was sampled.
+        density: Float,
+    }
+}
+
+record! {
+    /// A path at a surface.
+    struct Vertex, Vertices {
+        pixel: Int,
+        index: Int,
+        place: Int,
+        throughput: Vector,
+        position: Vector,
+        /// Of the true surface, on the side that the path came from.
+        normal: Vector,
+        shading_normal: Vector,
+        /// Back along the path.
+        view: Vector,
+        /// How far from the surface a ray must start.
+        offset: Float,
+        surface: Int,
+        material: Int,
+    }
+}
+
+/// Rays, and beside each what travels along it.
+#[derive(Default)]
+struct Flight<Load: Record> {
+    rays: Queue<Ray>,
+    loads: Queue<Load>,
+}
+
+impl<Load: Record> Flight<Load> {
+    fn clear(&mut self) {
+        self.rays.clear();
+        self.loads.clear();
+    }
+}
+
+/// A thread's working memory. Nothing is allocated while paths are traced.
+#[derive(Default)]
+pub(crate) struct Wavefront {
+    paths: Flight<Path>,
+    shadows: Flight<radiance::Contribution>,
+    /// One queue for each kind of material in the scene.
+    vertices: Vec<(Kind, Queue<Vertex>)>,
+    draws: Queue<Draw>,
+    radiance: Radiance,
+    traversal: Traversal,
+}
+
+/// Everything that is the same for all the paths of a render.
+pub(crate) struct Integrator<'a> {
+    scene: &'a Scene,
+    sampler: &'a dyn Sampler,
+    settings: &'a Settings,
+    camera: Camera,
+    slots: Slots,
+}
+
+impl<'a> Integrator<'a> {
+    pub fn new(scene: &'a Scene, sampler: &'a dyn Sampler, settings: &'a Settings) -> Self {
+        let camera = Camera::new(&scene.camera, settings.width, settings.height);
+        Self { scene, sampler, settings, camera, slots: Slots::new(settings) }
+    }
+
+    pub fn wavefront(&self) -> Wavefront {
+        let vertices = self.scene.palette.kinds.iter().map(|&kind| (kind, Queue::default())).collect();
+        Wavefront { vertices, ..Wavefront::default() }
+    }
+
+    /// Adds the radiance of the samples `indices` of each pixel to its sum, one by one and in order. So a sum does
+    /// not depend on how pixels and samples are divided among calls.
+    pub fn accumulate(&self, wave: &mut Wavefront, pixels: &[u32], indices: Range<u32>, sums: &mut [[f64; 3]]) {
+        let paths = pixels.len() as u64 * indices.len() as u64;
+        for first in (0..paths).step_by(BATCH) {
+            let batch = Batch { pixels, indices: indices.clone(), paths: first..paths.min(first + BATCH as u64) };
+            with_simd!(self.settings.simd, simd => self.trace(simd, wave, &batch));
+            wave.radiance.add_to(&batch, sums);
+        }
+    }
+
+    fn trace<S: Simd>(&self, simd: S, wave: &mut Wavefront, batch: &Batch) {
+        let max_depth = self.settings.max_depth.unwrap_or(u32::MAX);
+        wave.radiance.clear();
+        generate::camera_rays(simd, self, wave, batch);
+        for depth in 1..=max_depth {
+            self.find_surfaces(simd, wave, depth, depth < max_depth);
+            if depth == max_depth || wave.vertices.iter().all(|(_, queue)| queue.is_empty()) {
+                break;
+            }
+            let mis = Mis::new(self.settings, depth);
+            for sample in 0..mis.light_samples {
+                self.sample_lights(simd, wave, depth, sample);
+            }
+            // Further BSDF samples only look for lights. The first carries the path on.
+            for sample in 1..mis.bsdf_samples {
+                self.sample_bsdfs(simd, wave, depth, sample);
+                self.find_surfaces(simd, wave, depth + 1, false);
+            }
+            self.sample_bsdfs(simd, wave, depth, 0);
+        }
+    }
+
+    /// Traces segment number `depth`, collects the light at its end and, with `go_on`, makes the next vertices.
+    fn find_surfaces<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, go_on: bool) {
+        self.scene.geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
+        arrive::arrive(simd, self.scene, Mis::new(self.settings, depth - 1), wave, go_on);
+    }
+
+    fn sample_lights<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
+        use connect::connect;
+        if self.scene.lighting.candidates(self.settings.strategy) == 0 {
+            return;
+        }
+        let Wavefront { vertices, draws, shadows, .. } = wave;
+        shadows.clear();
+        for (kind, vertices) in vertices.iter().filter(|(_, queue)| !queue.is_empty()) {
+            with_bsdf!(kind, connect(simd, self, depth, sample, vertices, draws, shadows));
+        }
+        self.scene.geometry.find_any(simd, &mut shadows.rays, &mut wave.traversal);
+        connect::collect_unshadowed(simd, shadows, &mut wave.radiance);
+    }
+
+    fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
+        use scatter::scatter;
+        let Wavefront { vertices, draws, paths, .. } = wave;
+        paths.clear();
+        for (kind, vertices) in vertices.iter().filter(|(_, queue)| !queue.is_empty()) {
+            with_bsdf!(kind, scatter(simd, self, depth, sample, vertices, draws, paths));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! The light that each path of a batch has gathered.
+
+use super::generate::Batch;
+use crate::simd::{BATCH, Queue, field, record};
+
+record! {
+    struct Contribution, Contributions {
+        /// The path's place in the batch.
+        place: Int,
+        value: Vector,
+    }
+}
+
+pub(super) struct Radiance {
+    /// A stage appends to this, and then calls [`settle`](Self::settle).
+    pub pending: Queue<Contribution>,
+    /// The fourth value pads each to a register.
+    totals: Box<[[f32; 4]; BATCH]>,
+}
+
+impl Default for Radiance {
+    fn default() -> Self {
+        Self { pending: Queue::default(), totals: Box::new([[0.0; 4]; BATCH]) }
+    }
+}
+
+impl Radiance {
+    pub fn clear(&mut self) {
+        self.totals.fill([0.0; 4]);
+    }
+
+    #[inline(always)]
+    pub fn settle(&mut self) {
+        let places: &[u32] = self.pending.column(field!(Contribution.place));
+        let [red, green, blue] =
+            [0, 1, 2].map(|channel| self.pending.column::<f32>(field!(Contribution.value) + channel));
+        for (((&place, red), green), blue) in places.iter().zip(red).zip(green).zip(blue) {
+            let total = &mut self.totals[place as usize % BATCH];
+            *total = [total[0] + red, total[1] + green, total[2] + blue, total[3] + 0.0];
+        }
+        self.pending.clear();
+    }
+
+    pub fn add_to(&self, batch: &Batch, sums: &mut [[f64; 3]]) {
+        for run in batch.runs() {
+            let add =
+                |sum: [f64; 3], total: &[f32; 4]| [0, 1, 2].map(|channel| sum[channel] + f64::from(total[channel]));
+            sums[run.owner] = self.totals[run.places].iter().fold(sums[run.owner], add);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! Emitting parallelograms and triangles, sampled by area.
+//!
+//! `position` is a corner, `edge_u` and `edge_v` leave it, `axis` is the normal and `size` the area.
+
+use glam::DVec3;
+
+use super::{Emitter, Emitters, Incident, MAX_DENSITY, Receivers, kind};
+use crate::{
+    geometry::ROUNDING,
+    scene::description::Color,
+    simd::{Float, Simd, Vector},
+    warp::{self, Draws},
+};
+
+pub(super) fn emitter(kind: u32, color: Color, corner: DVec3, [edge_u, edge_v]: [DVec3; 2], normal: DVec3) -> Emitter {
+    let area = edge_u.cross(edge_v).length() * if kind == kind::TRIANGLE { 0.5 } else { 1.0 };
+    let extent = edge_u.abs() + edge_v.abs();
+    Emitter {
+        kind,
+        color,
+        position: corner.as_vec3(),
+        axis: normal.as_vec3(),
+        edge_u: edge_u.as_vec3(),
+        edge_v: edge_v.as_vec3(),
+        size: area as f32,
+        error: 2.0 * ROUNDING * (normal.abs().dot(corner.abs()) + extent.max_element()) as f32,
+    }
+}
+
+#[inline(always)]
+pub(super) fn sample<S: Simd>(light: &Emitters<S>, at: &Receivers<S>, draw: &Draws<S>) -> Incident<S> {
+    let (is_triangle, (b, c)) = (light.kind.eq(kind::TRIANGLE), warp::triangle(draw.u, draw.v));
+    let (u, v) = (is_triangle.select(b, draw.u), is_triangle.select(c, draw.v));
+    let to_light = light.edge_u.mul_add(u, light.edge_v.mul_add(v, light.position - at.position));
+    let distance_squared = to_light.length_squared().max(f32::MIN_POSITIVE);
+    let inverse_distance = distance_squared.inverse_sqrt();
+    let (direction, distance) = (to_light * inverse_distance, distance_squared * inverse_distance);
+    let cos = -direction.dot(light.axis);
+    let solid_angle = (light.size * cos.max(0.0)) * inverse_distance.square();
+
+    // Error across the light's plane lengthens along a grazing ray, but must not let it pass far-off walls.
+    let error = light.error + at.offset;
+    let margin = (error * cos.max(1e-6).recip()).min((error * 16.0).max(distance * 0.01));
+    Incident {
+        direction,
+        reach: distance.mul_add(1.0 - 1.0 / 16384.0, -margin),
+        weight: light.color * solid_angle,
+        density: solid_angle.max(1.0 / MAX_DENSITY).recip(),
+    }
+}
+
+#[inline(always)]
+pub(super) fn density<S: Simd>(light: &Emitters<S>, direction: Vector<S>, distance: Float<S>) -> Float<S> {
+    (distance.square() / (light.size * direction.dot(light.axis).abs())).clamp(0.0, MAX_DENSITY)
+}

@@ -1,0 +1,32 @@
+//! The Fresnel equations, for unpolarised light.
+
+use crate::simd::{Float, Simd, Vector};
+
+/// Light that meets the boundary of a dielectric.
+pub(super) struct Boundary<S: Simd> {
+    pub reflectance: Float<S>,
+    /// The cosine of the refracted direction, against the far side's normal: 0 when all is reflected.
+    cos_refracted: Float<S>,
+    cos: Float<S>,
+    inverse_ior: Float<S>,
+}
+
+impl<S: Simd> Boundary<S> {
+    /// `cos` is not negative, and `ior` is the far side's index over the near side's.
+    #[inline(always)]
+    pub fn new(cos: Float<S>, ior: Float<S>) -> Self {
+        let inverse_ior = ior.recip();
+        let cos = cos.max(1e-9);
+        let cos_refracted = cos.square().mul_add(inverse_ior.square(), 1.0 - inverse_ior.square()).safe_sqrt();
+        let (s_sum, p_sum) = (ior.mul_add(cos_refracted, cos), ior.mul_add(cos, cos_refracted));
+        let (s, p) = ((cos - ior * cos_refracted) * p_sum, (cos_refracted - ior * cos) * s_sum);
+        let reflectance = (s.mul_add(s, p.square()) * 0.5 * (s_sum * p_sum).square().recip()).min(1.0);
+        Self { reflectance, cos_refracted, cos, inverse_ior }
+    }
+
+    /// Snell's law. `view` and `normal` are on the near side.
+    #[inline(always)]
+    pub fn refract(&self, view: Vector<S>, normal: Vector<S>) -> Vector<S> {
+        normal.mul_add(self.cos.mul_add(self.inverse_ior, -self.cos_refracted), view * -self.inverse_ior)
+    }
+}

@@ -1,0 +1,167 @@
+//! The instructions that `fearless_simd` lacks: gathers, word permutes and prefetches. The crate's only `unsafe`.
+
+#![allow(unsafe_code, reason = "hardware gathers; the gain is measured in docs/architecture.md")]
+
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::Level;
+use fearless_simd::{Simd, f32x16, prelude::*, u32x16};
+
+use super::{Int, lane_count};
+
+/// `words[index]` in each lane. An index past the end reads the last word, so dead lanes are harmless.
+#[inline(always)]
+pub(crate) fn gather<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
+    let simd = index.simd();
+    #[cfg(target_arch = "x86_64")]
+    match simd.level() {
+        Level::Avx512(token) => return Int::load(simd, &x86::gather_avx512(token, words, index.as_slice())),
+        Level::Avx2(token) => return Int::load(simd, &x86::gather_avx2(token, words, index.as_slice())),
+        _ => {}
+    }
+    let mut found = [0; 16];
+    for (found, &index) in found[..lane_count::<S>()].iter_mut().zip(index.as_slice()) {
+        *found = words[(index as usize).min(words.len() - 1)];
+    }
+    Int::load(simd, &found)
+}
+
+/// The most words that [`permute`] chooses from: two registers.
+#[inline(always)]
+pub(super) const fn permute_reach<S: Simd>() -> usize {
+    2 * lane_count::<S>()
+}
+
+/// `words[index]` in each lane, for indices below [`permute_reach`]. Others give some word of `words`.
+#[inline(always)]
+pub(super) fn permute<S: Simd>(words: &[u32; 32], index: Int<S>) -> Int<S> {
+    #[cfg(target_arch = "x86_64")]
+    match index.simd().level() {
+        Level::Avx512(token) => return Int::load(index.simd(), &x86::permute_avx512(token, words, index.as_slice())),
+        Level::Avx2(token) => return Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
+        _ => {}
+    }
+    gather(words, index)
+}
+
+/// `values[index]` in each of 16 lanes, for indices below 16.
+#[inline(always)]
+pub(crate) fn permute_16<S: Simd>(values: f32x16<S>, index: u32x16<S>) -> f32x16<S> {
+    let simd = values.simd;
+    #[cfg(target_arch = "x86_64")]
+    match simd.level() {
+        Level::Avx512(token) => return x86::permute_16_avx512(token, *values, *index).simd_into(simd),
+        Level::Avx2(token) => {
+            let words = values.to_bits();
+            let low = x86::permute_avx2(token, words.as_slice(), &index.as_slice()[..8]);
+            let high = x86::permute_avx2(token, words.as_slice(), &index.as_slice()[8..]);
+            return f32x16::from_bits(fearless_simd::u32x8::simd_from(simd, low).combine(high));
+        }
+        _ => {}
+    }
+    f32x16::from_fn(simd, |lane| values[index[lane] as usize % 16])
+}
+
+#[inline(always)]
+pub(crate) fn widen_16<S: Simd>(simd: S, bytes: &[u8; 16]) -> u32x16<S> {
+    #[cfg(target_arch = "x86_64")]
+    match simd.level() {
+        Level::Avx512(token) => return x86::widen_avx512(token, bytes).simd_into(simd),
+        Level::Avx2(token) => return x86::widen_avx2(token, bytes).simd_into(simd),
+        _ => {}
+    }
+    u32x16::from_fn(simd, |lane| bytes[lane].into())
+}
+
+/// Starts loading the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<S: Simd>(simd: S, address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = simd.level().as_sse2() {
+        x86::prefetch(token, address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, address);
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use bytemuck::{cast, pod_read_unaligned};
+    use fearless_simd::kernel;
+
+    #[inline(always)]
+    fn register<T: bytemuck::Pod>(words: &[u32]) -> T {
+        pod_read_unaligned(bytemuck::cast_slice(&words[..size_of::<T>() / 4]))
+    }
+
+    /// The last index that a gather may read.
+    #[inline(always)]
+    fn last_index(words: &[u32]) -> i32 {
+        i32::try_from(words.len().wrapping_sub(1)).expect("a table has from 1 to 2^31 words")
+    }
+
+    kernel!(
+        #[inline(always)]
+        pub fn gather_avx512(_token: Avx512, words: &[u32], index: &[u32]) -> [u32; 16] {
+            let index = _mm512_min_epu32(register(index), _mm512_set1_epi32(last_index(words)));
+            // SAFETY: every index is from 0 to the last of `words`.
+            cast(unsafe { _mm512_i32gather_epi32::<4>(index, words.as_ptr().cast()) })
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn gather_avx2(_token: Avx2, words: &[u32], index: &[u32]) -> [u32; 8] {
+            let index = _mm256_min_epu32(register(index), _mm256_set1_epi32(last_index(words)));
+            // SAFETY: every index is from 0 to the last of `words`.
+            cast(unsafe { _mm256_i32gather_epi32::<4>(words.as_ptr().cast(), index) })
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn permute_avx512(_token: Avx512, words: &[u32; 32], index: &[u32]) -> [u32; 16] {
+            cast(_mm512_permutex2var_epi32(register(words), register(index), register(&words[16..])))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn permute_avx2(_token: Avx2, words: &[u32], index: &[u32]) -> [u32; 8] {
+            let index = register(index);
+            let low = _mm256_permutevar8x32_ps(register(words), index);
+            let high = _mm256_permutevar8x32_ps(register(&words[8..]), index);
+            cast(_mm256_blendv_ps(low, high, cast(_mm256_slli_epi32::<28>(index))))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn permute_16_avx512(_token: Avx512, values: [f32; 16], index: [u32; 16]) -> [f32; 16] {
+            cast(_mm512_permutexvar_ps(cast(index), cast(values)))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn widen_avx512(_token: Avx512, bytes: &[u8; 16]) -> [u32; 16] {
+            cast(_mm512_cvtepu8_epi32(cast(*bytes)))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn widen_avx2(_token: Avx2, bytes: &[u8; 16]) -> [u32; 16] {
+            let [low, high]: [i64; 2] = cast(*bytes);
+            cast([_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(low)), _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(high))])
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn prefetch(_token: Sse2, address: *const i8) {
+            _mm_prefetch::<_MM_HINT_T0>(address);
+        }
+    );
+}

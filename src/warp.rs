@@ -1,0 +1,60 @@
+//! Maps from the unit square to other domains. All are continuous, so they keep a sampler's stratification.
+
+use std::f32::consts::FRAC_PI_4;
+
+use crate::simd::{Float, Simd, Vector, math::sin_cos_small, record};
+
+record! {
+    /// One slot of a sampler.
+    struct Draw, Draws {
+        u: Float,
+        v: Float,
+        /// Picks a light or a lobe.
+        choice: Float,
+        roulette: Float,
+    }
+}
+
+/// A point of the unit disk.
+pub(crate) struct DiskPoint<S: Simd> {
+    pub x: Float<S>,
+    pub y: Float<S>,
+    /// Uniform in [0, 1], and free of the rounding in `x` and `y`.
+    pub radius_squared: Float<S>,
+}
+
+/// Uniform, by Shirley and Chiu's (1997) concentric map.
+#[inline(always)]
+pub(crate) fn disk<S: Simd>(u: Float<S>, v: Float<S>) -> DiskPoint<S> {
+    // Half a step of a 24-bit sample, so that 0 does not land on the rim.
+    let (a, b) = (u.mul_add(2.0, -1.0 + f32::EPSILON / 2.0), v.mul_add(2.0, -1.0 + f32::EPSILON / 2.0));
+    let sideways = a.abs().gt(b.abs());
+    let (radius, other) = (sideways.select(a, b), sideways.select(b, a));
+    let (sin, cos) = sin_cos_small((other * radius.recip()).or_else(!radius.eq(0.0), 0.0) * FRAC_PI_4);
+    let (x, y) = (radius * sideways.select(cos, sin), radius * sideways.select(sin, cos));
+    DiskPoint { x, y, radius_squared: radius.square() }
+}
+
+/// About +z, with density cos θ / π.
+#[inline(always)]
+pub(crate) fn cosine_hemisphere<S: Simd>(u: Float<S>, v: Float<S>) -> Vector<S> {
+    let point = disk(u, v);
+    Vector::new(point.x, point.y, (1.0 - point.radius_squared).safe_sqrt())
+}
+
+/// Uniform on the part of the unit sphere where z ≥ 1 − `height`.
+#[inline(always)]
+pub(crate) fn spherical_cap<S: Simd>(u: Float<S>, v: Float<S>, height: Float<S>) -> Vector<S> {
+    let point = disk(u, v);
+    let drop = point.radius_squared * height;
+    let stretch = (height * (2.0 - drop)).safe_sqrt();
+    Vector::new(point.x * stretch, point.y * stretch, 1.0 - drop)
+}
+
+/// Two barycentric coordinates, uniform over a triangle. Heitz 2019, "A low-distortion map between triangle and
+/// square".
+#[inline(always)]
+pub(crate) fn triangle<S: Simd>(u: Float<S>, v: Float<S>) -> (Float<S>, Float<S>) {
+    let shift = u.min(v) * 0.5;
+    (u - shift, v - shift)
+}

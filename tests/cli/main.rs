@@ -1,0 +1,8 @@
+//! The `render` program, run as a user runs it.
+
+mod flags;
+mod outputs;
+mod subcommands;
+mod support;
+#[cfg(unix)]
+mod unix;

@@ -1,0 +1,11 @@
+//! Whole renders through the library, against closed forms and against Mitsuba. One program, to link only once.
+
+mod analytic;
+mod estimate;
+mod floor;
+mod furnace;
+mod mis;
+mod precision;
+mod references;
+mod sampling;
+mod support;

@@ -1,0 +1,99 @@
+//! Every sampler, estimator and instruction set converges to Mitsuba's image.
+
+use evenlight::{Heuristic, Sampler, Settings, SimdLevel, Strategy, samplers::Sobol};
+
+use crate::{
+    estimate::Estimate,
+    support::{every_sampler, named_scene, parse, render, scene_text, settings, values},
+};
+
+const SCENES: [&str; 5] = ["veach_mis", "cornell", "lights", "meshes", "crowd"];
+
+/// How the scene in `text` differs from the reference image `name`.
+pub fn difference(name: &str, text: &str, sampler: &dyn Sampler, adjust: impl Fn(&mut Settings)) -> Option<String> {
+    let (scene, reference) = (parse(text), Estimate::reference(name));
+    let mut settings = settings(&scene, reference.size, 64);
+    adjust(&mut settings);
+    Estimate::render(&scene, sampler, &settings).difference(&reference)
+}
+
+#[test]
+fn every_scene_agrees() {
+    let differences = SCENES.map(|name| Some((name, difference(name, &scene_text(name), &Sobol, |s| s.spp = 128)?)));
+    assert!(differences.iter().all(Option::is_none), "{differences:?}");
+}
+
+#[test]
+fn slightly_wrong_scenes_differ() {
+    for (name, right, wrong) in [
+        ("cornell", "[18.387, 13.987, 6.754]", "[18.755, 14.267, 6.889]"),
+        ("veach_mis", "alpha = 0.05 ", "alpha = 0.06 "),
+        ("lights", "\"beckmann\" }", "\"ggx\" }"),
+        ("meshes", "smooth = true", "smooth = false"),
+        ("meshes", "aperture = 0.3", "aperture = 0.2"),
+    ] {
+        let text = scene_text(name).replace(right, wrong);
+        assert!(difference(name, &text, &Sobol, |s| s.spp = 128).is_some(), "{name} with {wrong} goes unnoticed");
+    }
+}
+
+#[test]
+fn every_sampler_agrees() {
+    for sampler in every_sampler() {
+        // One count is a power of two, and the other a prime.
+        for (name, spp) in [("veach_mis", 64), ("cornell", 61)] {
+            let found = difference(name, &scene_text(name), &*sampler, |settings| settings.spp = spp);
+            assert_eq!(found, None, "{name} with {}", sampler.name());
+        }
+    }
+}
+
+#[test]
+fn every_strategy_and_heuristic_agrees() {
+    for name in ["lights", "meshes"] {
+        for (strategy, heuristic) in [
+            (Strategy::Light, Heuristic::Balance),
+            (Strategy::Bsdf, Heuristic::Balance),
+            (Strategy::Mis, Heuristic::Power),
+        ] {
+            let found = difference(name, &scene_text(name), &Sobol, |settings| {
+                (settings.strategy, settings.heuristic) = (strategy, heuristic);
+            });
+            assert_eq!(found, None, "{name} with {strategy} and {heuristic}");
+        }
+    }
+}
+
+#[test]
+fn several_samples_of_each_technique_agree() {
+    for (name, strategy, heuristic, counts) in [
+        ("veach_mis", Strategy::Mis, Heuristic::Balance, (4, 1)),
+        ("veach_mis", Strategy::Mis, Heuristic::Power, (2, 5)),
+        ("lights", Strategy::Mis, Heuristic::Balance, (1, 3)),
+        ("lights", Strategy::Light, Heuristic::Balance, (3, 2)),
+        ("lights", Strategy::Bsdf, Heuristic::Balance, (2, 3)),
+    ] {
+        let found = difference(name, &scene_text(name), &Sobol, |settings| {
+            (settings.spp, settings.strategy, settings.heuristic) = (32, strategy, heuristic);
+            (settings.light_samples, settings.bsdf_samples) = counts;
+        });
+        assert_eq!(found, None, "{name} with {strategy}, {heuristic} and {counts:?} samples");
+    }
+}
+
+/// Levels see the same sample values, so that only rounding, and the few paths that it turns, sets them apart.
+#[test]
+fn every_simd_level_gives_nearly_the_same_pixels() {
+    for name in SCENES {
+        let scene = named_scene(name);
+        let mut settings = settings(&scene, (48, 32), 16);
+        let best = render(&scene, &settings);
+        for &level in SimdLevel::available() {
+            settings.simd = level;
+            let image = render(&scene, &settings);
+            let close = values(&image).zip(values(&best)).filter(|(a, b)| (a - b).abs() <= 1e-3 * (b + 0.01)).count();
+            let share = close as f64 / values(&best).count() as f64;
+            assert!(share >= 0.98, "{name}: only {share} of the values at {level} are those at the best level");
+        }
+    }
+}

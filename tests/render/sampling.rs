@@ -1,0 +1,151 @@
+//! What the renderer promises about sample counts, seeds, threads and samplers from outside.
+
+use std::{
+    collections::BTreeSet,
+    sync::{
+        Mutex,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use evenlight::{
+    Sampler, Scene,
+    samplers::{Address, Independent},
+};
+
+use crate::support::{
+    STRATEGIES, assert_uniform, every_sampler, glowing_room, mean, named_scene, parse, render, settings, values,
+};
+
+fn sky(radiance: f64, filter: &str) -> Scene {
+    parse(&format!(
+        "camera = {{ position = [0, 0, 1], look_at = [0, 0, 0] }}
+        film.filter = '{filter}'
+        lights = [{{ type = 'environment', radiance = {radiance} }}]"
+    ))
+}
+
+#[test]
+fn a_sky_of_one_is_exactly_one_at_any_count() {
+    for filter in ["box", "tent", "gaussian"] {
+        let scene = sky(1.0, filter);
+        for sampler in every_sampler() {
+            for spp in [1, 3, 10, 1000] {
+                let image = evenlight::render(&scene, &*sampler, &settings(&scene, (7, 5), spp)).unwrap();
+                assert_uniform(&image, 1.0, 0.0, &format!("{spp} samples of {} through {filter}", sampler.name()));
+            }
+        }
+    }
+}
+
+/// Notes the pixel, index and count of every point that it is asked for.
+#[derive(Default)]
+struct Recorder(Mutex<BTreeSet<(u16, u16, u32, u32)>>);
+
+impl Sampler for Recorder {
+    fn sample(&self, address: Address) -> [f32; 4] {
+        self.0.lock().unwrap().insert((address.pixel.x, address.pixel.y, address.index, address.count));
+        Independent.sample(address)
+    }
+}
+
+#[test]
+fn the_count_asked_for_is_the_count_taken() {
+    let scene = named_scene("cornell");
+    for spp in [3, 10, 1000] {
+        let (recorder, reported) = (Recorder::default(), AtomicU64::new(0));
+        let progress = |paths| _ = reported.fetch_add(paths, Ordering::Relaxed);
+        evenlight::render_with_progress(&scene, &recorder, &settings(&scene, (7, 5), spp), &progress).unwrap();
+        let expected = (0..35).flat_map(|pixel| (0..spp).map(move |index| (pixel % 7, pixel / 7, index, spp)));
+        assert!(recorder.0.into_inner().unwrap() == expected.collect(), "other points were drawn at {spp} samples");
+        assert_eq!(reported.into_inner(), 35 * u64::from(spp));
+    }
+}
+
+#[test]
+fn sums_do_not_drift_over_a_hundred_million_samples() {
+    // Sums of 0.5 are exact for longer than most, so a value that is no short binary fraction goes with it.
+    let scene = parse(
+        "camera = { position = [0, 0, 1], look_at = [0, 0, 0] }
+        lights = [{ type = 'environment', radiance = [0.5, 0.1, 0.7] }]",
+    );
+    let image = evenlight::render(&scene, &Independent, &settings(&scene, (1, 1), 100_000_000)).unwrap();
+    assert_eq!(image.pixels(), [[0.5, 0.1, 0.7]]);
+}
+
+#[test]
+fn dimensions_never_run_out_in_a_closed_white_room() {
+    let scene = glowing_room(1.0);
+    let mut settings = settings(&scene, (8, 8), 16);
+    for sampler in every_sampler() {
+        for depth in [Some(2000), None] {
+            settings.max_depth = depth;
+            let found = mean(&evenlight::render(&scene, &*sampler, &settings).unwrap());
+            // Each segment adds 1, and Russian roulette leaves too heavy a tail to ask for 2,000.
+            assert!(found.is_finite() && found > 16.0, "{} at depth {depth:?} gives {found}", sampler.name());
+        }
+    }
+}
+
+#[test]
+fn the_mean_of_sixteen_seeds_has_a_quarter_of_the_error() {
+    let (scene, exact) = (glowing_room(0.5), 1.75);
+    let mut settings = settings(&scene, (64, 64), 4);
+    settings.max_depth = Some(3);
+    for sampler in every_sampler() {
+        let (mut squares, mut mean_errors) = (0.0, vec![0.0; 3 * 64 * 64]);
+        for seed in 0..16 {
+            settings.seed = seed;
+            let image = evenlight::render(&scene, &*sampler, &settings).unwrap();
+            for (value, mean_error) in values(&image).zip(&mut mean_errors) {
+                squares += (value - exact).powi(2) / 16.0;
+                *mean_error += (value - exact) / 16.0;
+            }
+        }
+        let ratio = (mean_errors.iter().map(|error| error * error).sum::<f64>() / squares).sqrt();
+        assert!((0.235..0.265).contains(&ratio), "{}: the error falls to {ratio}", sampler.name());
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_no_pixel() {
+    // Many pixels with few samples, and the reverse, divide the work differently.
+    for (name, size, spp) in [("veach_mis", (61, 37), 7), ("crowd", (61, 37), 7), ("meshes", (2, 1), 50_001)] {
+        let on = |threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let scene = named_scene(name);
+                render(&scene, &settings(&scene, size, spp))
+            })
+        };
+        let alone = on(1);
+        for threads in [1, 2, 7] {
+            assert!(on(threads).pixels() == alone.pixels(), "{name} on {threads} threads");
+        }
+    }
+}
+
+struct Constant([f32; 4]);
+
+impl Sampler for Constant {
+    fn sample(&self, _: Address) -> [f32; 4] {
+        self.0
+    }
+}
+
+#[test]
+fn samples_at_the_corners_of_the_unit_cube_give_finite_images() {
+    for name in ["veach_mis", "cornell", "lights", "meshes", "crowd"] {
+        let scene = named_scene(name);
+        let mut settings = settings(&scene, (48, 32), 1);
+        settings.max_depth = Some(16);
+        for corner in 0..16 {
+            let sampler = Constant([1, 2, 4, 8].map(|bit| if corner & bit == 0 { 0.0 } else { 1f32.next_down() }));
+            for strategy in STRATEGIES {
+                settings.strategy = strategy;
+                let image = evenlight::render(&scene, &sampler, &settings).unwrap();
+                let bad = values(&image).find(|value| !(0.0..f64::INFINITY).contains(value));
+                assert_eq!(bad, None, "{name} with {strategy} and {:?}", sampler.0);
+            }
+        }
+    }
+}
