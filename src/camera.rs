@@ -9,6 +9,7 @@ use crate::{
 };
 
 /// A pinhole or thin-lens camera, for one size of image.
+#[derive(Clone, Copy)]
 pub(crate) struct Camera {
     position: Vec3,
     /// The unnormalised direction through the top left corner of the image, and its change per pixel.

@@ -15,6 +15,7 @@ mod render;
 mod scene;
 mod settings;
 mod simd;
+mod study;
 #[cfg(test)]
 mod testing;
 mod warp;
@@ -22,6 +23,6 @@ mod warp;
 pub use crate::image::Image;
 pub use error::{Error, Result};
 pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
-pub use render::{render, render_with_progress};
+pub use render::{Progress, render, render_with_progress};
 pub use scene::Scene;
 pub use settings::{Heuristic, Settings, Strategy};

@@ -10,6 +10,7 @@ pub(crate) const MAX_SIDE: u32 = 1 << 16;
 pub(crate) const MAX_PIXELS: u64 = 1 << 28;
 /// The most samples of one technique at the first hit.
 const MAX_TECHNIQUE_SAMPLES: u32 = 1024;
+const MAX_REPLICATES: u32 = 1 << 16;
 
 /// Declares an enum whose values have names, for flags and file headers.
 macro_rules! named_enum {
@@ -72,6 +73,8 @@ pub struct Settings {
     pub height: u32,
     /// Samples in each pixel.
     pub spp: u32,
+    /// How many independent randomisations share those samples. With two or more, the image has standard errors.
+    pub replicates: u32,
     /// Selects one of many independent randomisations of the sampler.
     pub seed: u64,
     /// The most segments in a path: 1 shows emitters alone, 2 adds direct light, `None` is unlimited.
@@ -95,6 +98,7 @@ impl Default for Settings {
             width: 768,
             height: 512,
             spp: 64,
+            replicates: 1,
             seed: 0,
             max_depth: Some(16),
             strategy: Strategy::Mis,
@@ -113,6 +117,7 @@ impl Settings {
             ("the width", self.width, MAX_SIDE),
             ("the height", self.height, MAX_SIDE),
             ("the number of samples per pixel", self.spp, u32::MAX),
+            ("the number of replicates", self.replicates, MAX_REPLICATES),
             ("the number of light samples", self.light_samples, MAX_TECHNIQUE_SAMPLES),
             ("the number of BSDF samples", self.bsdf_samples, MAX_TECHNIQUE_SAMPLES),
         ];
@@ -122,6 +127,14 @@ impl Settings {
         if u64::from(self.width) * u64::from(self.height) > MAX_PIXELS {
             return Err(Error::new(format!("{}x{} is over the limit of {MAX_PIXELS} pixels", self.width, self.height)));
         }
+        if self.replicates > self.spp {
+            let Self { replicates, spp, .. } = self;
+            return Err(Error::new(format!("{spp} samples per pixel cannot be split among {replicates} replicates")));
+        }
         Ok(())
+    }
+
+    pub(crate) fn pixels(&self) -> usize {
+        self.width as usize * self.height as usize
     }
 }

@@ -25,8 +25,14 @@ use crate::settings::{MAX_PIXELS, MAX_SIDE};
 const PREFIX: &str = "evenlight.";
 /// The version of the channels' and attributes' meaning.
 const FORMAT: (&str, &str) = ("format", "1");
-/// Each channel's name and its index in a pixel, in the alphabetical order that EXR requires.
-const CHANNELS: [(&str, usize); 3] = [("B", 2), ("G", 1), ("R", 0)];
+
+/// Each channel's name, its layer and its index in a pixel of that, in the alphabetical order that EXR requires.
+fn channels(image: &Image) -> Vec<(String, &[[f32; 3]], usize)> {
+    let layers = [("", Some(image.pixels())), ("stderr.", image.standard_errors())];
+    let layers = layers.into_iter().filter_map(|(prefix, layer)| Some((prefix, layer?)));
+    let colors = [("B", 2), ("G", 1), ("R", 0)];
+    layers.flat_map(|(prefix, layer)| colors.map(|(color, index)| (format!("{prefix}{color}"), layer, index))).collect()
+}
 
 /// Writes uncompressed scan lines, since noisy floats hardly shrink. The crate's own writer is of no use here: it
 /// orders attributes at random, so that equal renders would give different files, and it cannot write to a pipe.
@@ -34,7 +40,8 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
     let header = encode_header(image).map_err(io::Error::other)?;
     file.write_all(&header)?;
 
-    let sample_bytes = image.width * (CHANNELS.len() * size_of::<f32>()) as u32;
+    let (channels, width) = (channels(image), image.width as usize);
+    let sample_bytes = image.width * (channels.len() * size_of::<f32>()) as u32;
     let line_bytes = 2 * size_of::<u32>() as u64 + u64::from(sample_bytes);
     let first_line = (header.len() + image.height as usize * size_of::<u64>()) as u64;
     for y in 0..u64::from(image.height) {
@@ -42,11 +49,11 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
     }
 
     let mut words = Vec::new();
-    for (y, row) in (0u32..).zip(image.pixels.chunks(image.width as usize)) {
+    for y in 0..image.height {
         words.clear();
         words.extend([y.to_le_bytes(), sample_bytes.to_le_bytes()]);
-        for (_, channel) in CHANNELS {
-            words.extend(row.iter().map(|pixel| pixel[channel].to_le_bytes()));
+        for &(_, layer, channel) in &channels {
+            words.extend(layer[y as usize * width..][..width].iter().map(|pixel| pixel[channel].to_le_bytes()));
         }
         file.write_all(words.as_flattened())?;
     }
@@ -54,7 +61,8 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
 }
 
 fn encode_header(image: &Image) -> Result<Vec<u8>> {
-    let channels = CHANNELS.iter().map(|&(name, _)| ChannelDescription::named(name, SampleType::F32)).collect();
+    let channels =
+        channels(image).iter().map(|(name, ..)| ChannelDescription::named(name.as_str(), SampleType::F32)).collect();
     let mut header = Header::new(Text::default(), (image.width as usize, image.height as usize), channels)
         .with_encoding(Compression::Uncompressed, BlockDescription::ScanLines, LineOrder::Increasing);
     header.own_attributes.layer_name = None;

@@ -13,6 +13,7 @@ pub struct Image {
     width: u32,
     height: u32,
     pixels: Vec<[f32; 3]>,
+    standard_errors: Option<Vec<[f32; 3]>>,
     metadata: Vec<(String, String)>,
 }
 
@@ -24,7 +25,16 @@ impl Image {
     pub fn new(width: u32, height: u32, pixels: Vec<[f32; 3]>) -> Self {
         assert_eq!(pixels.len() as u64, u64::from(width) * u64::from(height), "an image has width × height pixels");
         assert!(!pixels.is_empty(), "an image has at least one pixel");
-        Self { width, height, pixels, metadata: Vec::new() }
+        Self { width, height, pixels, standard_errors: None, metadata: Vec::new() }
+    }
+
+    /// Gives each pixel's channels a standard error.
+    ///
+    /// # Panics
+    /// If there are not as many as pixels.
+    pub fn with_standard_errors(self, errors: Vec<[f32; 3]>) -> Self {
+        assert_eq!(errors.len(), self.pixels.len(), "each pixel has one standard error");
+        Self { standard_errors: Some(errors), ..self }
     }
 
     /// Records the settings that made the image, as keys and values.
@@ -45,6 +55,16 @@ impl Image {
     /// Red, green and blue of each pixel, in rows from the top.
     pub fn pixels(&self) -> &[[f32; 3]] {
         &self.pixels
+    }
+
+    /// The standard error of each of [`pixels`](Self::pixels), if they are known.
+    pub fn standard_errors(&self) -> Option<&[[f32; 3]]> {
+        self.standard_errors.as_deref()
+    }
+
+    /// A setting that made the image, such as `sampler` or `spp`.
+    pub fn setting(&self, key: &str) -> Option<&str> {
+        self.metadata.iter().find(|entry| entry.0 == key).map(|entry| entry.1.as_str())
     }
 
     /// Reads an EXR file: its `R`, `G` and `B` channels, or else `Y` as grey.

@@ -11,6 +11,7 @@ use crate::{
 
 /// The camera's slot, then a light slot and a BSDF slot for each vertex. The first vertex's further light samples,
 /// and then its further BSDF samples, follow its own two.
+#[derive(Clone, Copy)]
 pub(super) struct Slots {
     further_lights: u32,
     further_bsdfs: u32,
@@ -40,7 +41,7 @@ impl Slots {
 impl Integrator<'_> {
     /// Fills the `wanted` dimensions of `draws`. The others keep stale values.
     pub(super) fn draw(&self, slot: u32, pixels: &[u32], indices: &[u32], wanted: [bool; 4], draws: &mut Queue<Draw>) {
-        let mut batch = Batch::new(self.settings.seed, self.settings.spp, slot, pixels, indices);
+        let mut batch = Batch::new(self.seed, self.count, slot, pixels, indices);
         batch.simd = self.settings.simd;
         draws.set_len(pixels.len());
         let mut wanted = wanted.into_iter();

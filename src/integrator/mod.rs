@@ -81,18 +81,26 @@ pub(crate) struct Wavefront {
 }
 
 /// Everything that is the same for all the paths of a render.
+#[derive(Clone, Copy)]
 pub(crate) struct Integrator<'a> {
     scene: &'a Scene,
     sampler: &'a dyn Sampler,
     settings: &'a Settings,
     camera: Camera,
     slots: Slots,
+    /// The randomisation, and its number of samples in each pixel.
+    seed: u64,
+    count: u32,
 }
 
 impl<'a> Integrator<'a> {
     pub fn new(scene: &'a Scene, sampler: &'a dyn Sampler, settings: &'a Settings) -> Self {
         let camera = Camera::new(&scene.camera, settings.width, settings.height);
-        Self { scene, sampler, settings, camera, slots: Slots::new(settings) }
+        Self { scene, sampler, settings, camera, slots: Slots::new(settings), seed: settings.seed, count: settings.spp }
+    }
+
+    pub fn randomised(&self, seed: u64, count: u32) -> Self {
+        Self { seed, count, ..*self }
     }
 
     pub fn wavefront(&self) -> Wavefront {

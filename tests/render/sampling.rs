@@ -54,7 +54,7 @@ fn the_count_asked_for_is_the_count_taken() {
     let scene = named_scene("cornell");
     for spp in [3, 10, 1000] {
         let (recorder, reported) = (Recorder::default(), AtomicU64::new(0));
-        let progress = |paths| _ = reported.fetch_add(paths, Ordering::Relaxed);
+        let progress = |progress: evenlight::Progress| _ = reported.fetch_max(progress.done, Ordering::Relaxed);
         evenlight::render_with_progress(&scene, &recorder, &settings(&scene, (7, 5), spp), &progress).unwrap();
         let expected = (0..35).flat_map(|pixel| (0..spp).map(move |index| (pixel % 7, pixel / 7, index, spp)));
         assert!(recorder.0.into_inner().unwrap() == expected.collect(), "other points were drawn at {spp} samples");

@@ -12,6 +12,9 @@ pub struct RenderOptions {
     /// Samples per pixel [default: the scene's]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = count(u32::MAX.into()))]
     spp: Option<u32>,
+    /// Splits the samples among R independent randomisations, which gives each pixel a standard error [default: 1]
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    replicates: Option<u32>,
     /// Selects an independent randomisation [default: the scene's]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seed: Option<u64>,
@@ -47,6 +50,7 @@ impl RenderOptions {
     pub fn apply(&self, mut settings: Settings) -> Settings {
         (settings.width, settings.height) = self.size.unwrap_or((settings.width, settings.height));
         settings.spp = self.spp.unwrap_or(settings.spp);
+        settings.replicates = self.replicates.unwrap_or(settings.replicates);
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
         settings.strategy = self.strategy.unwrap_or(settings.strategy);

@@ -64,7 +64,10 @@ pub fn run(arguments: &Arguments) -> Result {
 
     let start = Instant::now();
     let bar = console::progress_bar(path_count(&settings), arguments.quiet);
-    let image = evenlight::render_with_progress(&scene, &*sampler, &settings, &|paths| bar.inc(paths))?;
+    let image = evenlight::render_with_progress(&scene, &*sampler, &settings, &|progress| {
+        bar.set_length(progress.total);
+        bar.set_position(progress.done);
+    })?;
     drop(bar);
     let render_seconds = start.elapsed().as_secs_f64();
 

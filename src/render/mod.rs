@@ -1,0 +1,89 @@
+//! From a scene to an image, with the same number of samples in every pixel or adaptively.
+
+mod estimate;
+mod tracer;
+
+use self::{
+    estimate::{Estimate, Moments, Replicate},
+    tracer::Tracer,
+};
+use crate::{Image, Result, Sampler, Scene, Settings, integrator::Integrator};
+
+/// How far a render has come, in paths.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Those finished.
+    pub done: u64,
+    /// Those planned in all. An adaptive render revises this.
+    pub total: u64,
+}
+
+/// Renders `scene` on the current rayon thread pool. The pixels do not depend on its size.
+///
+/// Nothing is clamped or dropped: a sample that overflows leaves its pixel infinite or NaN.
+///
+/// # Errors
+/// If a setting is out of range.
+pub fn render(scene: &Scene, sampler: &dyn Sampler, settings: &Settings) -> Result<Image> {
+    render_with_progress(scene, sampler, settings, &|_| {})
+}
+
+/// As [`render`], calling `progress` often and from any thread.
+pub fn render_with_progress(
+    scene: &Scene,
+    sampler: &dyn Sampler,
+    settings: &Settings,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Image> {
+    settings.validate()?;
+    let mut tracer = Tracer::new(Integrator::new(scene, sampler, settings), settings.width, progress);
+    let image = uniform(&mut tracer, settings);
+    let spp = tracer.paths_done() as f64 / settings.pixels() as f64;
+    Ok(image.with_metadata(metadata(sampler, settings, spp, settings.replicates)))
+}
+
+fn uniform(tracer: &mut Tracer, settings: &Settings) -> Image {
+    let replicates = Replicate::split(settings.seed, settings.spp, settings.replicates);
+    let start = |at| (at, Moments::default());
+    tracer.expect(settings.pixels() as u64 * u64::from(settings.spp));
+    if settings.replicates == 1 {
+        let mut means = vec![[0.0; 3]; settings.pixels()];
+        tracer.trace(&replicates, start, Moments::mean, &mut means);
+        return Image::new(settings.width, settings.height, means);
+    }
+    let mut estimates = vec![Estimate::default(); settings.pixels()];
+    tracer.trace(&replicates, start, Moments::estimate, &mut estimates);
+    with_errors(settings, estimates)
+}
+
+fn with_errors(settings: &Settings, estimates: Vec<Estimate>) -> Image {
+    let (means, errors) = estimates.into_iter().map(|Estimate { mean, error }| (mean, error)).unzip();
+    Image::new(settings.width, settings.height, means).with_standard_errors(errors)
+}
+
+impl Image {
+    /// The expected root of the image's relMSE against the true image, if it has standard errors.
+    pub fn estimated_error(&self) -> Option<f64> {
+        let pairs = self.pixels().iter().zip(self.standard_errors()?);
+        let estimates: Vec<Estimate> = pairs.map(|(&mean, &error)| Estimate { mean, error }).collect();
+        Some(estimate::image_error(&estimates, self.width() as usize))
+    }
+}
+
+fn metadata(sampler: &dyn Sampler, settings: &Settings, spp: f64, replicates: u32) -> Vec<(String, String)> {
+    let entries = [
+        ("version", env!("CARGO_PKG_VERSION").to_owned()),
+        ("sampler", sampler.name().to_owned()),
+        ("spp", spp.to_string()),
+        ("replicates", replicates.to_string()),
+        ("seed", settings.seed.to_string()),
+        ("max_depth", settings.max_depth.map_or(-1, i64::from).to_string()),
+        ("strategy", settings.strategy.to_string()),
+        ("heuristic", settings.heuristic.to_string()),
+        ("light_samples", settings.light_samples.to_string()),
+        ("bsdf_samples", settings.bsdf_samples.to_string()),
+        ("simd", settings.simd.to_string()),
+    ];
+    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+}

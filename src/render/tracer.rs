@@ -1,0 +1,88 @@
+//! Shares samples among threads.
+
+use std::sync::{
+    Mutex, PoisonError,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+use evenlight_samplers::Pixel;
+use rayon::prelude::*;
+
+use super::{
+    Progress,
+    estimate::{Moments, Replicate},
+};
+use crate::{
+    integrator::{Integrator, Wavefront},
+    simd::BATCH,
+};
+
+/// The paths of one replicate in a task, where pixels have few enough: under a millisecond's work.
+const TASK: u32 = 4 * BATCH as u32;
+/// A pixel with more samples than this reports its progress in parts.
+const PART: u32 = 1 << 20;
+
+pub(super) struct Tracer<'a> {
+    integrator: Integrator<'a>,
+    width: usize,
+    /// Each thread locks only its own.
+    memories: Vec<Mutex<Option<Wavefront>>>,
+    progress: &'a (dyn Fn(Progress) + Sync),
+    done: AtomicU64,
+    planned: u64,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(integrator: Integrator<'a>, width: u32, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+        let memories = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        Self { integrator, width: width as usize, memories, progress, done: AtomicU64::new(0), planned: 0 }
+    }
+
+    pub fn paths_done(&self) -> u64 {
+        self.done.load(Relaxed)
+    }
+
+    /// Sets the number of paths that progress reports expect from now on.
+    pub fn expect(&mut self, paths: u64) {
+        self.planned = self.paths_done().saturating_add(paths);
+    }
+
+    /// Fills `results`. For each of their indices, `start` gives a pixel's place in the image and its moments so
+    /// far. The `replicates` are added to those, and `finish` makes the result.
+    pub fn trace<T: Send>(
+        &self,
+        replicates: &[Replicate],
+        start: impl Fn(usize) -> (usize, Moments) + Sync,
+        finish: impl Fn(&Moments) -> T + Sync,
+        results: &mut [T],
+    ) {
+        let task_pixels = TASK.div_ceil(replicates[0].count) as usize;
+        results.par_chunks_mut(task_pixels).with_max_len(1).enumerate().for_each(|(task, results)| {
+            let pixel = |at: usize| Pixel { x: (at % self.width) as u16, y: (at / self.width) as u16 }.to_bits();
+            let starts = (0..results.len()).map(|index| start(task * task_pixels + index));
+            let (pixels, mut moments): (Vec<u32>, Vec<Moments>) =
+                starts.map(|(at, so_far)| (pixel(at), so_far)).unzip();
+            self.add_replicates(replicates, &pixels, &mut moments);
+            results.iter_mut().zip(&moments).for_each(|(result, moments)| *result = finish(moments));
+        });
+    }
+
+    fn add_replicates(&self, replicates: &[Replicate], pixels: &[u32], moments: &mut [Moments]) {
+        let memory = &self.memories[rayon::current_thread_index().unwrap_or(0)];
+        let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut wave = lock().take().unwrap_or_else(|| self.integrator.wavefront());
+        let mut sums = vec![[0.0; 3]; pixels.len()];
+        for &Replicate { seed, count } in replicates {
+            let integrator = self.integrator.randomised(seed, count);
+            for first in (0..count).step_by(PART as usize) {
+                let indices = first..first.saturating_add(PART).min(count);
+                let paths = pixels.len() as u64 * indices.len() as u64;
+                integrator.accumulate(&mut wave, pixels, indices, &mut sums);
+                let done = self.done.fetch_add(paths, Relaxed) + paths;
+                (self.progress)(Progress { done, total: self.planned.max(done) });
+            }
+            moments.iter_mut().zip(&mut sums).for_each(|(moments, sum)| moments.add(std::mem::take(sum), count));
+        }
+        *lock() = Some(wave);
+    }
+}
