@@ -10,7 +10,7 @@ pub(crate) const MAX_SIDE: u32 = 1 << 16;
 pub(crate) const MAX_PIXELS: u64 = 1 << 28;
 /// The most samples of one technique at the first hit.
 const MAX_TECHNIQUE_SAMPLES: u32 = 1024;
-const MAX_REPLICATES: u32 = 1 << 16;
+pub(crate) const MAX_REPLICATES: u32 = 1 << 16;
 
 /// Declares an enum whose values have names, for flags and file headers.
 macro_rules! named_enum {
@@ -75,6 +75,10 @@ pub struct Settings {
     pub spp: u32,
     /// How many independent randomisations share those samples. With two or more, the image has standard errors.
     pub replicates: u32,
+    /// Samples adaptively, in place of `spp`, until the root of the image's relMSE is estimated to be this.
+    pub target_error: Option<f64>,
+    /// Samples adaptively, in place of `spp`, for about this many seconds at most.
+    pub time_limit: Option<f64>,
     /// Selects one of many independent randomisations of the sampler.
     pub seed: u64,
     /// The most segments in a path: 1 shows emitters alone, 2 adds direct light, `None` is unlimited.
@@ -99,6 +103,8 @@ impl Default for Settings {
             height: 512,
             spp: 64,
             replicates: 1,
+            target_error: None,
+            time_limit: None,
             seed: 0,
             max_depth: Some(16),
             strategy: Strategy::Mis,
@@ -127,11 +133,21 @@ impl Settings {
         if u64::from(self.width) * u64::from(self.height) > MAX_PIXELS {
             return Err(Error::new(format!("{}x{} is over the limit of {MAX_PIXELS} pixels", self.width, self.height)));
         }
-        if self.replicates > self.spp {
+        for (what, goal, least) in [("the target error", self.target_error, 1e-5), ("the time", self.time_limit, 1e-3)]
+        {
+            if let Some(goal) = goal.filter(|goal| !(least..=1e9).contains(goal)) {
+                return Err(Error::new(format!("{what} must be from {least:e} to 1e9, not {goal}")));
+            }
+        }
+        if self.replicates > self.spp && !self.is_adaptive() {
             let Self { replicates, spp, .. } = self;
             return Err(Error::new(format!("{spp} samples per pixel cannot be split among {replicates} replicates")));
         }
         Ok(())
+    }
+
+    pub(crate) fn is_adaptive(&self) -> bool {
+        self.target_error.is_some() || self.time_limit.is_some()
     }
 
     pub(crate) fn pixels(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::study::error::relative_variance;
@@ -60,9 +61,9 @@ impl Moments {
         self.mean.map(|mean| mean as f32)
     }
 
-    /// Needs two replicates.
+    /// The error is 0 with a single replicate.
     pub fn estimate(&self) -> Estimate {
-        let divisor = f64::from(self.replicates - 1) * self.samples;
+        let divisor = f64::from((self.replicates - 1).max(1)) * self.samples;
         Estimate { mean: self.mean(), error: self.squares.map(|squares| (squares / divisor).abs().sqrt() as f32) }
     }
 }
@@ -74,41 +75,31 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    /// What it was made from, if that was `replicates` of `count` samples each.
-    #[allow(dead_code)]
-    pub fn moments(&self, replicates: u32, count: u32) -> Moments {
-        let samples = f64::from(replicates) * f64::from(count);
-        let squares = self.error.map(|error| f64::from(error).powi(2) * f64::from(replicates - 1) * samples);
-        Moments { replicates, samples, mean: self.mean.map(f64::from), squares }
+    /// The expected relative squared error of the mean, for the pixel at `at` of an image like `similar`.
+    ///
+    /// The true value in the denominator is unknown, and a firefly's own mean would hide it. One bright replicate adds
+    /// as much to the mean as to the standard error, so a pixel that outshines its neighbours is lowered by that.
+    pub fn relative_variance(&self, at: usize, similar: &[Self], width: usize) -> f64 {
+        let others = window(at, width, similar.len()).flatten().filter(|&other| other != at);
+        let (sum, count) =
+            others.fold((Vec3::ZERO, 0.0), |(sum, count), other| (sum + Vec3::from(similar[other].mean), count + 1.0));
+        let (mean, error) = (Vec3::from(self.mean), Vec3::from(self.error));
+        let truth = if count > 0.0 { (sum / count).max(mean - error).min(mean) } else { mean };
+        (0..3).map(|channel| relative_variance(error[channel], truth[channel])).sum::<f64>() / 3.0
     }
-}
-
-/// The places of the pixels within `radius` of the one at `at`, itself included, as a range for each row.
-pub(crate) fn window(at: usize, radius: usize, width: usize, pixels: usize) -> impl Iterator<Item = Range<usize>> {
-    let (x, y) = (at % width, at / width);
-    let rows = y.saturating_sub(radius)..(y + radius + 1).min(pixels / width);
-    rows.map(move |row| row * width + x.saturating_sub(radius)..row * width + (x + radius + 1).min(width))
-}
-
-/// Each pixel's expected relative squared error.
-///
-/// The true value in the denominator is unknown, and a firefly's own mean would hide it. One bright replicate adds
-/// as much to the mean as to the standard error, so a pixel that outshines all its neighbours is lowered by that.
-pub(crate) fn relative_variances(estimates: &[Estimate], width: usize) -> Vec<f32> {
-    let pixel = |(at, own): (usize, &Estimate)| {
-        let others = window(at, 1, width, estimates.len()).flatten().filter(|&other| other != at);
-        let brightest = others.fold(glam::Vec3::ZERO, |most, other| most.max(estimates[other].mean.into()));
-        let channel = |channel: usize| {
-            let (mean, error) = (own.mean[channel], own.error[channel]);
-            relative_variance(error, brightest[channel].max(mean - error).min(mean))
-        };
-        ((channel(0) + channel(1) + channel(2)) / 3.0) as f32
-    };
-    estimates.par_iter().with_min_len(1024).enumerate().map(pixel).collect()
 }
 
 /// The expected root of the image's relMSE.
 pub(crate) fn image_error(estimates: &[Estimate], width: usize) -> f64 {
-    let total: f64 = relative_variances(estimates, width).into_iter().map(f64::from).sum();
-    (total / estimates.len() as f64).sqrt()
+    let row =
+        |first: usize| (first..first + width).map(|at| estimates[at].relative_variance(at, estimates, width)).sum();
+    let rows: Vec<f64> = (0..estimates.len()).into_par_iter().step_by(width).map(row).collect();
+    (rows.iter().sum::<f64>() / estimates.len() as f64).sqrt()
+}
+
+/// The places of the pixels around the one at `at`, itself included, as a range for each row.
+pub(crate) fn window(at: usize, width: usize, pixels: usize) -> impl Iterator<Item = Range<usize>> {
+    let (x, y) = (at % width, at / width);
+    let rows = y.saturating_sub(1)..(y + 2).min(pixels / width);
+    rows.map(move |row| row * width + x.saturating_sub(1)..row * width + (x + 2).min(width))
 }

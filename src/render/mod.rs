@@ -1,7 +1,11 @@
 //! From a scene to an image, with the same number of samples in every pixel or adaptively.
 
+mod adaptive;
 mod estimate;
+mod levels;
+mod pilot;
 mod tracer;
+mod trial;
 
 use self::{
     estimate::{Estimate, Moments, Replicate},
@@ -19,7 +23,7 @@ pub struct Progress {
     pub total: u64,
 }
 
-/// Renders `scene` on the current rayon thread pool. The pixels do not depend on its size.
+/// Renders `scene` on the current rayon thread pool. The pixels do not depend on its size, unless there is a time limit.
 ///
 /// Nothing is clamped or dropped: a sample that overflows leaves its pixel infinite or NaN.
 ///
@@ -38,45 +42,50 @@ pub fn render_with_progress(
 ) -> Result<Image> {
     settings.validate()?;
     let mut tracer = Tracer::new(Integrator::new(scene, sampler, settings), settings.width, progress);
-    let image = uniform(&mut tracer, settings);
+    let (image, error) = if settings.is_adaptive() {
+        let adaptive::Outcome { estimates, error } = adaptive::render(&mut tracer, settings);
+        (image_of(settings, estimates), Some(error))
+    } else {
+        uniform(&mut tracer, settings)
+    };
     let spp = tracer.paths_done() as f64 / settings.pixels() as f64;
-    Ok(image.with_metadata(metadata(sampler, settings, spp, settings.replicates)))
+    Ok(image.with_metadata(metadata(sampler, settings, spp, error)))
 }
 
-fn uniform(tracer: &mut Tracer, settings: &Settings) -> Image {
+/// The image, and its estimated error if it has replicates.
+fn uniform(tracer: &mut Tracer, settings: &Settings) -> (Image, Option<f64>) {
     let replicates = Replicate::split(settings.seed, settings.spp, settings.replicates);
-    let start = |at| (at, Moments::default());
     tracer.expect(settings.pixels() as u64 * u64::from(settings.spp));
     if settings.replicates == 1 {
         let mut means = vec![[0.0; 3]; settings.pixels()];
-        tracer.trace(&replicates, start, Moments::mean, &mut means);
-        return Image::new(settings.width, settings.height, means);
+        tracer.trace(&replicates, |at| at, Moments::mean, &mut means);
+        return (Image::new(settings.width, settings.height, means), None);
     }
     let mut estimates = vec![Estimate::default(); settings.pixels()];
-    tracer.trace(&replicates, start, Moments::estimate, &mut estimates);
-    with_errors(settings, estimates)
+    tracer.trace(&replicates, |at| at, Moments::estimate, &mut estimates);
+    let error = estimate::image_error(&estimates, settings.width as usize);
+    (image_of(settings, estimates), Some(error))
 }
 
-fn with_errors(settings: &Settings, estimates: Vec<Estimate>) -> Image {
+fn image_of(settings: &Settings, estimates: Vec<Estimate>) -> Image {
     let (means, errors) = estimates.into_iter().map(|Estimate { mean, error }| (mean, error)).unzip();
-    Image::new(settings.width, settings.height, means).with_standard_errors(errors)
+    let image = Image::new(settings.width, settings.height, means);
+    if settings.replicates > 1 { image.with_standard_errors(errors) } else { image }
 }
 
 impl Image {
-    /// The expected root of the image's relMSE against the true image, if it has standard errors.
+    /// The expected root of its relMSE against the true image, if it was rendered with replicates or adaptively.
     pub fn estimated_error(&self) -> Option<f64> {
-        let pairs = self.pixels().iter().zip(self.standard_errors()?);
-        let estimates: Vec<Estimate> = pairs.map(|(&mean, &error)| Estimate { mean, error }).collect();
-        Some(estimate::image_error(&estimates, self.width() as usize))
+        self.setting("error")?.parse().ok()
     }
 }
 
-fn metadata(sampler: &dyn Sampler, settings: &Settings, spp: f64, replicates: u32) -> Vec<(String, String)> {
+fn metadata(sampler: &dyn Sampler, settings: &Settings, spp: f64, error: Option<f64>) -> Vec<(String, String)> {
     let entries = [
         ("version", env!("CARGO_PKG_VERSION").to_owned()),
         ("sampler", sampler.name().to_owned()),
         ("spp", spp.to_string()),
-        ("replicates", replicates.to_string()),
+        ("replicates", settings.replicates.to_string()),
         ("seed", settings.seed.to_string()),
         ("max_depth", settings.max_depth.map_or(-1, i64::from).to_string()),
         ("strategy", settings.strategy.to_string()),
@@ -85,5 +94,7 @@ fn metadata(sampler: &dyn Sampler, settings: &Settings, spp: f64, replicates: u3
         ("bsdf_samples", settings.bsdf_samples.to_string()),
         ("simd", settings.simd.to_string()),
     ];
-    entries.into_iter().map(|(key, value)| (key.to_owned(), value)).collect()
+    let goals = [("error", error), ("target_error", settings.target_error), ("time", settings.time_limit)];
+    let goals = goals.into_iter().filter_map(|(key, goal)| Some((key, goal?.to_string())));
+    entries.into_iter().chain(goals).map(|(key, value)| (key.to_owned(), value)).collect()
 }

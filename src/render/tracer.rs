@@ -30,12 +30,13 @@ pub(super) struct Tracer<'a> {
     progress: &'a (dyn Fn(Progress) + Sync),
     done: AtomicU64,
     planned: u64,
+    rate: f64,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(integrator: Integrator<'a>, width: u32, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
         let memories = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
-        Self { integrator, width: width as usize, memories, progress, done: AtomicU64::new(0), planned: 0 }
+        Self { integrator, width: width as usize, memories, progress, done: AtomicU64::new(0), planned: 0, rate: 0.0 }
     }
 
     pub fn paths_done(&self) -> u64 {
@@ -47,21 +48,32 @@ impl<'a> Tracer<'a> {
         self.planned = self.paths_done().saturating_add(paths);
     }
 
-    /// Fills `results`. For each of their indices, `start` gives a pixel's place in the image and its moments so
-    /// far. The `replicates` are added to those, and `finish` makes the result.
+    /// Paths per second in the last work that was [`timed`](Self::timed).
+    pub fn recent_rate(&self) -> f64 {
+        self.rate
+    }
+
+    pub fn timed(&mut self, work: impl FnOnce(&Self)) {
+        let (start, before) = (std::time::Instant::now(), self.paths_done());
+        work(self);
+        if self.paths_done() > before {
+            self.rate = (self.paths_done() - before) as f64 / start.elapsed().as_secs_f64().max(1e-6);
+        }
+    }
+
+    /// Fills `results` with what `finish` makes of the `replicates`. `place` gives each one's pixel in the image.
     pub fn trace<T: Send>(
         &self,
         replicates: &[Replicate],
-        start: impl Fn(usize) -> (usize, Moments) + Sync,
+        place: impl Fn(usize) -> usize + Sync,
         finish: impl Fn(&Moments) -> T + Sync,
         results: &mut [T],
     ) {
         let task_pixels = TASK.div_ceil(replicates[0].count) as usize;
         results.par_chunks_mut(task_pixels).with_max_len(1).enumerate().for_each(|(task, results)| {
             let pixel = |at: usize| Pixel { x: (at % self.width) as u16, y: (at / self.width) as u16 }.to_bits();
-            let starts = (0..results.len()).map(|index| start(task * task_pixels + index));
-            let (pixels, mut moments): (Vec<u32>, Vec<Moments>) =
-                starts.map(|(at, so_far)| (pixel(at), so_far)).unzip();
+            let pixels: Vec<u32> = (0..results.len()).map(|index| pixel(place(task * task_pixels + index))).collect();
+            let mut moments = vec![Moments::default(); pixels.len()];
             self.add_replicates(replicates, &pixels, &mut moments);
             results.iter_mut().zip(&moments).for_each(|(result, moments)| *result = finish(moments));
         });

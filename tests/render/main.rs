@@ -1,6 +1,7 @@
 //! Whole renders through the library, against closed forms and against Mitsuba. One program, to link only once.
 
 mod analytic;
+mod error_bars;
 mod estimate;
 mod floor;
 mod furnace;

@@ -4,6 +4,7 @@ mod console;
 mod init;
 mod interrupt;
 mod options;
+mod report;
 mod samplers;
 mod scene;
 mod suggest;

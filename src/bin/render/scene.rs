@@ -5,10 +5,9 @@ use std::{
     time::Instant,
 };
 
-use evenlight::{Image, Sampler, Scene, Settings, output};
-use serde_json::json;
+use evenlight::{Image, Sampler, Scene, output};
 
-use crate::{Result, console, interrupt, options::RenderOptions, samplers};
+use crate::{Result, console, interrupt, options::RenderOptions, report::Report, samplers};
 
 /// The most stops of exposure either way: the gain stays well within a float.
 const MAX_EXPOSURE: f32 = 100.0;
@@ -27,6 +26,12 @@ pub struct Arguments {
     /// Brightens PNG files by this many stops; EXR files keep the true radiance
     #[arg(long, value_name = "EV", default_value = "0", allow_hyphen_values = true, value_parser = parse_exposure)]
     exposure: f32,
+    /// Sample adaptively, in place of --spp, until the root of the image's relMSE is E, such as 0.02
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    target_error: Option<f64>,
+    /// Sample adaptively, in place of --spp, for about this long at most
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    time: Option<f64>,
     /// Show no progress bar and no summary
     #[arg(short, long)]
     quiet: bool,
@@ -54,7 +59,8 @@ pub fn run(arguments: &Arguments) -> Result {
     let load_seconds = start.elapsed().as_secs_f64();
     scene.warnings().iter().for_each(console::warning);
 
-    let settings = arguments.options.apply(scene.settings());
+    let mut settings = arguments.options.apply(scene.settings());
+    (settings.target_error, settings.time_limit) = (arguments.target_error, arguments.time);
     let sampler = chosen_sampler.map_or_else(|| scene_sampler(&scene, path), Ok)?;
     let mut outputs = arguments.outputs.clone();
     if outputs.is_empty() {
@@ -63,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result {
     }
 
     let start = Instant::now();
-    let bar = console::progress_bar(path_count(&settings), arguments.quiet);
+    let bar = console::progress_bar(1, arguments.quiet);
     let image = evenlight::render_with_progress(&scene, &*sampler, &settings, &|progress| {
         bar.set_length(progress.total);
         bar.set_position(progress.done);
@@ -71,15 +77,19 @@ pub fn run(arguments: &Arguments) -> Result {
     drop(bar);
     let render_seconds = start.elapsed().as_secs_f64();
 
-    let non_finite_pixels = image.pixels().iter().filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count();
-    if non_finite_pixels > 0 {
-        console::warning(format_args!("{non_finite_pixels} of {} pixels are infinite or NaN", image.pixels().len()));
+    let report = Report::new(path, sampler.name(), settings, &image, outputs, [load_seconds, render_seconds]);
+    report.warn();
+    save(&image, &report.outputs, arguments.exposure)?;
+    if arguments.json {
+        return console::result(report.to_json());
     }
-    save(&image, &outputs, arguments.exposure)?;
-
-    let sampler = sampler.name();
-    let report = Report { scene: path, sampler, settings, outputs, load_seconds, render_seconds, non_finite_pixels };
-    report.print(arguments)
+    if !arguments.quiet {
+        console::note(report.summary());
+    }
+    if arguments.outputs.is_empty() {
+        report.outputs.iter().try_for_each(|path| console::result_path(path))?;
+    }
+    Ok(())
 }
 
 fn scene_sampler(scene: &Scene, path: &Path) -> Result<Box<dyn Sampler>> {
@@ -110,69 +120,4 @@ fn save(image: &Image, outputs: &[PathBuf], exposure: f32) -> Result {
     });
     let failures: Vec<String> = failures.collect();
     if failures.is_empty() { Ok(()) } else { Err(failures.join("; ").into()) }
-}
-
-/// Saturates, because it is needed before the renderer has checked the settings.
-fn path_count(settings: &Settings) -> u64 {
-    (u64::from(settings.width) * u64::from(settings.height)).saturating_mul(settings.spp.into())
-}
-
-/// What is said about a finished render.
-struct Report<'a> {
-    scene: &'a Path,
-    sampler: &'a str,
-    settings: Settings,
-    outputs: Vec<PathBuf>,
-    load_seconds: f64,
-    render_seconds: f64,
-    non_finite_pixels: usize,
-}
-
-impl Report<'_> {
-    fn print(&self, arguments: &Arguments) -> Result {
-        if arguments.json {
-            return console::result(self.to_json());
-        }
-        if !arguments.quiet {
-            console::note(self.summary());
-        }
-        if arguments.outputs.is_empty() {
-            self.outputs.iter().try_for_each(|path| console::result_path(path))?;
-        }
-        Ok(())
-    }
-
-    fn summary(&self) -> String {
-        let Self { sampler, render_seconds, settings: Settings { width, height, spp, simd, .. }, .. } = self;
-        let rate = path_count(&self.settings) as f64 / render_seconds / 1e6;
-        let threads = rayon::current_num_threads();
-        let plural = if threads == 1 { "" } else { "s" };
-        format!(
-            "Rendered {width}x{height} at {spp} spp with {sampler} in {render_seconds:.2} s \
-             ({rate:.1} Mpaths/s, {threads} thread{plural}, {simd})"
-        )
-    }
-
-    fn to_json(&self) -> serde_json::Value {
-        let settings = &self.settings;
-        json!({
-            "scene": self.scene.to_string_lossy(),
-            "sampler": self.sampler,
-            "width": settings.width,
-            "height": settings.height,
-            "spp": settings.spp,
-            "seed": settings.seed,
-            "max_depth": settings.max_depth.map_or(-1, i64::from),
-            "strategy": settings.strategy.to_string(),
-            "heuristic": settings.heuristic.to_string(),
-            "light_samples": settings.light_samples,
-            "bsdf_samples": settings.bsdf_samples,
-            "simd": settings.simd.to_string(),
-            "threads": rayon::current_num_threads(),
-            "load_seconds": self.load_seconds,
-            "render_seconds": self.render_seconds,
-            "non_finite_pixels": self.non_finite_pixels,
-            "outputs": self.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
-        })
-    }
 }

@@ -1,0 +1,99 @@
+//! What is said about a finished render.
+
+use std::path::{Path, PathBuf};
+
+use evenlight::{Image, Settings};
+use serde_json::json;
+
+use crate::console;
+
+pub struct Report<'a> {
+    scene: &'a Path,
+    sampler: &'a str,
+    settings: Settings,
+    pub outputs: Vec<PathBuf>,
+    load_seconds: f64,
+    render_seconds: f64,
+    /// The mean taken.
+    spp: f64,
+    error: Option<f64>,
+    non_finite_pixels: usize,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        scene: &'a Path,
+        sampler: &'a str,
+        settings: Settings,
+        image: &Image,
+        outputs: Vec<PathBuf>,
+        [load_seconds, render_seconds]: [f64; 2],
+    ) -> Self {
+        let spp = image.setting("spp").and_then(|text| text.parse().ok()).unwrap_or(settings.spp.into());
+        let non_finite_pixels =
+            image.pixels().iter().filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count();
+        let error = image.estimated_error();
+        Self { scene, sampler, settings, outputs, load_seconds, render_seconds, spp, error, non_finite_pixels }
+    }
+
+    fn pixels(&self) -> f64 {
+        f64::from(self.settings.width) * f64::from(self.settings.height)
+    }
+
+    fn target_met(&self) -> Option<bool> {
+        Some(self.error? <= self.settings.target_error?)
+    }
+
+    pub fn warn(&self) {
+        if self.non_finite_pixels > 0 {
+            console::warning(format_args!(
+                "{} of {} pixels are infinite or NaN",
+                self.non_finite_pixels,
+                self.pixels()
+            ));
+        }
+        if let (Some(false), Some(target), Some(error)) = (self.target_met(), self.settings.target_error, self.error) {
+            console::warning(format_args!("the target error of {target} was not met: the estimate is {error:.5}"));
+        }
+    }
+
+    pub fn summary(&self) -> String {
+        let Self { sampler, render_seconds, settings: Settings { width, height, simd, .. }, .. } = self;
+        let (spp, rate) = ((self.spp * 10.0).round() / 10.0, self.pixels() * self.spp / render_seconds / 1e6);
+        let threads = rayon::current_num_threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        let error = self.error.map(|error| format!("; estimated error {error:.5}")).unwrap_or_default();
+        let verdict = self.target_met().map_or("", |met| if met { ", target met" } else { ", target not met" });
+        format!(
+            "Rendered {width}x{height} at {spp} spp with {sampler} in {render_seconds:.2} s \
+             ({rate:.1} Mpaths/s, {threads} thread{plural}, {simd}){error}{verdict}"
+        )
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        let settings = &self.settings;
+        json!({
+            "scene": self.scene.to_string_lossy(),
+            "sampler": self.sampler,
+            "width": settings.width,
+            "height": settings.height,
+            "spp": if self.spp.fract() == 0.0 { json!(self.spp as u64) } else { json!(self.spp) },
+            "replicates": settings.replicates,
+            "estimated_error": self.error,
+            "target_error": settings.target_error,
+            "target_met": self.target_met(),
+            "seed": settings.seed,
+            "max_depth": settings.max_depth.map_or(-1, i64::from),
+            "strategy": settings.strategy.to_string(),
+            "heuristic": settings.heuristic.to_string(),
+            "light_samples": settings.light_samples,
+            "bsdf_samples": settings.bsdf_samples,
+            "simd": settings.simd.to_string(),
+            "threads": rayon::current_num_threads(),
+            "load_seconds": self.load_seconds,
+            "render_seconds": self.render_seconds,
+            "non_finite_pixels": self.non_finite_pixels,
+            "outputs": self.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
+        })
+    }
+}

@@ -1,0 +1,41 @@
+//! Passes in which each pixel has a count of its own. Counts are powers of two, at which samplers are at their best.
+
+use super::{
+    estimate::{Moments, Replicate},
+    tracer::Tracer,
+};
+
+/// The exponent of a count.
+pub(super) type Level = u8;
+pub(super) const MAX_LEVEL: Level = 30;
+
+/// By level, the places of its pixels.
+pub(super) type Groups = Vec<Vec<u32>>;
+
+pub(super) fn group(pixels: impl Iterator<Item = (Level, usize)>) -> Groups {
+    let mut groups = vec![Vec::new(); usize::from(MAX_LEVEL) + 1];
+    pixels.for_each(|(level, at)| groups[usize::from(level)].push(at as u32));
+    groups
+}
+
+/// In one replicate.
+pub(super) fn paths(groups: &Groups) -> u64 {
+    groups.iter().enumerate().map(|(level, places)| (places.len() as u64) << level).sum()
+}
+
+/// `replicates` is given a count, and `keep` each pixel's place, level and result.
+pub(super) fn trace<T: Send + Default + Clone>(
+    tracer: &mut Tracer,
+    groups: &Groups,
+    replicates: impl Fn(u32) -> Vec<Replicate>,
+    finish: fn(&Moments) -> T,
+    mut keep: impl FnMut(usize, Level, T),
+) {
+    tracer.timed(|tracer| {
+        for (level, places) in (0..).zip(groups).filter(|(_, places)| !places.is_empty()) {
+            let mut found = vec![T::default(); places.len()];
+            tracer.trace(&replicates(1 << level), |index| places[index] as usize, finish, &mut found);
+            places.iter().zip(found).for_each(|(&at, result)| keep(at as usize, level, result));
+        }
+    });
+}

@@ -1,0 +1,105 @@
+//! Standard errors and adaptive sampling tell the truth.
+
+use evenlight::{Image, Scene, Settings};
+
+use crate::support::{WHITE_SKY, assert_uniform, named_scene, parse, render, settings, values};
+
+fn true_error(image: &Image, truth: &Image) -> f64 {
+    let squares = values(image).zip(values(truth)).map(|(a, b)| (a - b).powi(2) / (b * b + 0.01));
+    (squares.sum::<f64>() / values(truth).count() as f64).sqrt()
+}
+
+fn truth(name: &str, size: (u32, u32)) -> (Scene, Settings, Image) {
+    let scene = named_scene(name);
+    let mut settings = settings(&scene, size, 8192);
+    settings.seed = 99;
+    let image = render(&scene, &settings);
+    settings.seed = 0;
+    (scene, settings, image)
+}
+
+#[test]
+fn intervals_cover_and_the_estimated_error_is_the_true_one() {
+    let (scene, mut settings, truth) = truth("cornell", (48, 48));
+    for spp in [256, 260] {
+        (settings.spp, settings.replicates) = (spp, 8);
+        let image = render(&scene, &settings);
+        let errors = image.standard_errors().unwrap().as_flattened();
+        let lit = values(&image).zip(values(&truth)).zip(errors).filter(|((_, truth), _)| *truth > 0.0);
+        // Student's t at 7 degrees of freedom.
+        let covered: Vec<bool> = lit.map(|((a, b), &error)| (a - b).abs() <= 2.365 * f64::from(error)).collect();
+        let share = covered.iter().filter(|&&covered| covered).count() as f64 / covered.len() as f64;
+        assert!((0.93..=0.97).contains(&share), "{share} at {spp} samples");
+        let ratio = image.estimated_error().unwrap() / true_error(&image, &truth);
+        assert!((0.8..1.25).contains(&ratio), "{ratio} at {spp} samples");
+    }
+}
+
+#[test]
+fn a_target_error_is_reached_and_not_far_overshot() {
+    let (scene, mut settings, truth) = truth("veach_mis", (72, 48));
+    for (target, replicates) in [(0.02, 1), (0.04, 1), (0.03, 4)] {
+        (settings.target_error, settings.replicates) = (Some(target), replicates);
+        let image = render(&scene, &settings);
+        let (error, estimate) = (true_error(&image, &truth), image.estimated_error().unwrap());
+        assert!((error / target - 1.0).abs() < 0.25 && (estimate / error - 1.0).abs() < 0.25, "{error}, {estimate}");
+        assert_eq!(image.standard_errors().is_some(), replicates > 1);
+    }
+}
+
+/// With a rarely found light, a sampler that stops where it has seen nothing comes out far too dark.
+#[test]
+fn the_mean_of_adaptive_renders_is_unbiased() {
+    let (scene, mut settings, truth) = truth("cornell", (32, 32));
+    (settings.strategy, settings.target_error) = (evenlight::Strategy::Bsdf, Some(0.6));
+    let level =
+        |image: &Image| values(image).zip(values(&truth)).filter(|(_, b)| *b < 1.0).map(|(a, _)| a).sum::<f64>();
+    let ratios = (0..100).map(|seed| {
+        settings.seed = seed;
+        level(&render(&scene, &settings)) / level(&truth)
+    });
+    let ratios: Vec<f64> = ratios.collect();
+    let mean = ratios.iter().sum::<f64>() / 100.0;
+    let noise = (ratios.iter().map(|ratio| (ratio - mean).powi(2)).sum::<f64>() / 9900.0).sqrt();
+    assert!(noise < 0.01 && (mean - 1.0).abs() < 4.0 * noise, "{mean} ± {noise}");
+}
+
+#[test]
+fn the_error_is_not_understated_where_light_is_rarely_found() {
+    let (scene, mut settings, truth) = truth("cornell", (48, 48));
+    settings.strategy = evenlight::Strategy::Bsdf;
+    for (replicates, target) in [(2, None), (1, Some(0.6))] {
+        (settings.spp, settings.replicates, settings.target_error) = (64, replicates, target);
+        let image = render(&scene, &settings);
+        let ratio = image.estimated_error().unwrap() / true_error(&image, &truth);
+        assert!((0.8..1.4).contains(&ratio), "{ratio} with {replicates}");
+    }
+}
+
+#[test]
+fn no_pixel_is_left_out_without_noise_or_without_time() {
+    let scene = parse(&format!("camera = {{ position = [0, 0, 1], look_at = [0, 0, 0] }}\n{WHITE_SKY}"));
+    for (size, target, time) in [((1, 1), Some(1e-5), None), ((9, 3), Some(0.1), None), ((70, 50), None, Some(1e-3))] {
+        let mut settings = settings(&scene, size, 1);
+        (settings.target_error, settings.time_limit) = (target, time);
+        let image = render(&scene, &settings);
+        assert_uniform(&image, 1.0, 0.0, "a sky");
+        assert_eq!(image.estimated_error(), Some(0.0));
+    }
+}
+
+#[test]
+fn impossible_goals_are_refused() {
+    let scene = named_scene("cornell");
+    let changes: [fn(&mut Settings); 4] = [
+        |settings| settings.replicates = 5,
+        |settings| settings.replicates = 0,
+        |settings| settings.target_error = Some(f64::NAN),
+        |settings| settings.time_limit = Some(-1.0),
+    ];
+    for change in changes {
+        let mut settings = settings(&scene, (2, 2), 4);
+        change(&mut settings);
+        assert!(evenlight::render(&scene, &evenlight::samplers::Sobol, &settings).is_err());
+    }
+}
