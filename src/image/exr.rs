@@ -2,13 +2,11 @@
 
 use std::{
     collections::BTreeMap,
-    fs::File,
-    io::{self, BufReader, Write},
-    path::Path,
+    io::{self, BufRead, Seek, Write},
 };
 
 use ::exr::{
-    error::{Error, Result},
+    error::Result,
     meta::{
         BlockDescription, MetaData,
         attribute::{self, AttributeValue, ChannelDescription, IntegerBounds, LineOrder, SampleType, Text},
@@ -18,8 +16,10 @@ use ::exr::{
     prelude::{Compression, ReadChannels, ReadLayers, ReadSpecificChannel, Vec2},
 };
 
-use super::Image;
-use crate::settings::{MAX_PIXELS, MAX_SIDE};
+use super::{
+    Image, Precision,
+    stored::{Decoded, Stored, check_size},
+};
 
 /// What the names of our attributes start with.
 const PREFIX: &str = "evenlight.";
@@ -83,49 +83,67 @@ fn encode_header(image: &Image) -> Result<Vec<u8>> {
 }
 
 /// Reads the display window of the first part that has colour or luminance. Pixels without data are black.
-pub(super) fn read(path: &Path) -> Result<Image> {
-    let reader = ::exr::block::read(BufReader::new(File::open(path)?), false)?;
+pub(super) fn read(file: impl BufRead + Seek) -> Decoded<Stored> {
+    let reader = ::exr::block::read(file, false)?;
     for header in reader.headers() {
-        check_size(header.layer_size)?;
-        check_size(header.shared_attributes.display_window.size)?;
+        for Vec2(width, height) in [header.layer_size, header.shared_attributes.display_window.size] {
+            check_size(width, height)?;
+        }
     }
-    let has = |header: &Header, name: &str| header.channels.list.iter().any(|channel| channel.name == *name);
-    let (header, [red, green, blue]) = [["R", "G", "B"], ["Y"; 3]]
-        .into_iter()
-        .find_map(|names| {
-            Some((reader.headers().iter().find(|header| names.iter().all(|name| has(header, name)))?, names))
-        })
-        .ok_or(Error::Invalid("it has neither R, G and B channels nor Y".into()))?;
+    let (header, layer, first) = find_colors(reader.headers()).ok_or("it has neither R, G and B channels nor Y")?;
+    let names = [first, "G", "B", "A", "stderr.R", "stderr.G", "stderr.B"].map(|name| format!("{layer}{name}"));
+    let [color, _, _, alpha, errors @ ..] = names.each_ref().map(|name| sample_type(header, name));
+    let (grey, has_errors) = (first == "Y", errors.iter().all(Option::is_some));
     let (data, display) = (header.data_window(), header.shared_attributes.display_window);
     let metadata = decode_metadata(header);
 
-    let blank = move || vec![[0.0; 3]; display.size.area()];
-    let put = move |pixels: &mut Vec<[f32; 3]>, position, pixel| {
-        if let Some(index) = display_index(position, data, display) {
-            pixels[index] = pixel;
+    let blank = move || {
+        let (Vec2(width, height), black) = (display.size, || vec![[0.0; 3]; display.size.area()]);
+        let mut image = Image::new(width as u32, height as u32, black());
+        image.standard_errors = has_errors.then(black);
+        image.precision = if color == Some(SampleType::F16) { Precision::Half } else { Precision::Single };
+        Stored { image, alpha: alpha.map(|_| vec![0.0; width * height]) }
+    };
+    let put = move |stored: &mut Stored, position, values: (f32, f32, f32, f32, f32, f32, f32)| {
+        let Some(index) = display_index(position, data, display) else { return };
+        let [red, green, blue, opacity, error @ ..]: [f32; 7] = values.into();
+        stored.image.pixels[index] = if grey { [red; 3] } else { [red, green, blue] };
+        if let Some(alpha) = &mut stored.alpha {
+            alpha[index] = opacity;
+        }
+        if let Some(errors) = &mut stored.image.standard_errors {
+            errors[index] = error;
         }
     };
-    let channels = ::exr::prelude::read().no_deep_data().largest_resolution_level().specific_channels().required(red);
-    let pixels = if red == green {
-        let grey =
-            channels.collect_pixels(move |_, _| blank(), move |pixels, at, (y,): (f32,)| put(pixels, at, [y; 3]));
-        grey.first_valid_layer().all_attributes().non_parallel().from_chunks(reader)?.layer_data.channel_data.pixels
-    } else {
-        let channels = channels.required(green).required(blue);
-        let rgb = channels
-            .collect_pixels(move |_, _| blank(), move |pixels, at, rgb: (f32, f32, f32)| put(pixels, at, rgb.into()));
-        rgb.first_valid_layer().all_attributes().non_parallel().from_chunks(reader)?.layer_data.channel_data.pixels
-    };
-    Ok(Image::new(display.size.width() as u32, display.size.height() as u32, pixels).with_metadata(metadata))
+    let name = |index: usize| Text::from_slice_unchecked(names[index].as_bytes());
+    let channels = ::exr::prelude::read().no_deep_data().largest_resolution_level().specific_channels();
+    let channels = channels.required(name(0)).optional(name(1), 0.0).optional(name(2), 0.0).optional(name(3), 0.0);
+    let channels = channels.optional(name(4), 0.0).optional(name(5), 0.0).optional(name(6), 0.0);
+    let layer = channels.collect_pixels(move |_, _| blank(), put).first_valid_layer().all_attributes();
+    let mut stored = layer.non_parallel().from_chunks(reader)?.layer_data.channel_data.pixels;
+    stored.image.metadata = metadata;
+    Ok(stored)
 }
 
-fn check_size(Vec2(width, height): Vec2<usize>) -> Result<()> {
-    let sides = 1..=MAX_SIDE as usize;
-    if sides.contains(&width) && sides.contains(&height) && width as u64 * height as u64 <= MAX_PIXELS {
-        return Ok(());
-    }
-    let cause = format!("{width}x{height} is outside the limits of 1 to {MAX_SIDE} a side and {MAX_PIXELS} pixels");
-    Err(Error::NotSupported(cause.into()))
+fn sample_type(header: &Header, name: &str) -> Option<SampleType> {
+    let mut channels = header.channels.list.iter();
+    channels.find(|channel| channel.name.as_slice() == name.as_bytes()).map(|channel| channel.sample_type)
+}
+
+/// The part with the picture, the prefix of its channels, and the first of them. Blender, for one, puts the picture
+/// in a layer such as `ViewLayer.Combined`, which is taken if it is called that or is the only one with colour.
+fn find_colors(headers: &[Header]) -> Option<(&Header, String, &'static str)> {
+    let part = |layer: &str, names: [&'static str; 3]| {
+        let complete =
+            |header: &&Header| names.iter().all(|name| sample_type(header, &format!("{layer}{name}")).is_some());
+        Some((headers.iter().find(complete)?, layer.to_owned(), names[0]))
+    };
+    part("", ["R", "G", "B"]).or_else(|| part("", ["Y"; 3])).or_else(|| {
+        let names = headers.iter().flat_map(|header| &header.channels.list).map(|channel| channel.name.as_slice());
+        let layers: Vec<&str> = names.filter_map(|name| str::from_utf8(name).ok()?.strip_suffix('R')).collect();
+        let layer = layers.iter().find(|layer| layers.len() == 1 || layer.ends_with("Combined."))?;
+        part(layer, ["R", "G", "B"])
+    })
 }
 
 /// Where a position in the data window falls among the pixels of the display window.

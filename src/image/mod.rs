@@ -1,10 +1,21 @@
 //! Images in memory, and a module for each file format.
 
 mod exr;
+mod integer;
+mod pfm;
 mod png;
+mod precision;
+mod radiance;
+mod stored;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
+pub(crate) use self::{
+    precision::{Precision, srgb_to_linear},
+    stored::Stored,
+};
 use crate::{Error, Result, output};
 
 /// A picture in linear sRGB, with the settings that made it.
@@ -15,6 +26,7 @@ pub struct Image {
     pixels: Vec<[f32; 3]>,
     standard_errors: Option<Vec<[f32; 3]>>,
     metadata: Vec<(String, String)>,
+    precision: Precision,
 }
 
 impl Image {
@@ -25,7 +37,7 @@ impl Image {
     pub fn new(width: u32, height: u32, pixels: Vec<[f32; 3]>) -> Self {
         assert_eq!(pixels.len() as u64, u64::from(width) * u64::from(height), "an image has width × height pixels");
         assert!(!pixels.is_empty(), "an image has at least one pixel");
-        Self { width, height, pixels, standard_errors: None, metadata: Vec::new() }
+        Self { width, height, pixels, standard_errors: None, metadata: Vec::new(), precision: Precision::Single }
     }
 
     /// Gives each pixel's channels a standard error.
@@ -67,10 +79,14 @@ impl Image {
         self.metadata.iter().find(|entry| entry.0 == key).map(|entry| entry.1.as_str())
     }
 
-    /// Reads an EXR file: its `R`, `G` and `B` channels, or else `Y` as grey.
+    pub(crate) fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// Reads an EXR, PNG, JPEG, Radiance HDR or PFM file, whatever its name. PNG and JPEG are decoded from sRGB, and
+    /// alpha is dropped. An EXR's `stderr.R`, `stderr.G` and `stderr.B` become the standard errors.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        exr::read(path).map_err(|cause| Error::in_file(path, format_args!("cannot be read as EXR: {cause}")))
+        Stored::open(path.as_ref()).map(Stored::into_linear)
     }
 
     /// Writes a linear `.exr` or an sRGB `.png`, whole or not at all, and creates missing folders.

@@ -3,7 +3,6 @@
 /// Added to the squared reference, so that dark pixels do not decide the mean.
 pub(crate) const DARKNESS: f64 = 0.01;
 
-#[allow(dead_code)]
 pub(crate) fn relative_squared(value: f32, reference: f32) -> f64 {
     relative_variance(value - reference, reference)
 }

@@ -1,5 +1,5 @@
 //! Measuring error: image comparisons, sampler sweeps, and their reports.
 
+pub mod diff;
 pub(crate) mod error;
-#[allow(dead_code)]
 pub(crate) mod heat;

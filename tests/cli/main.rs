@@ -1,5 +1,6 @@
 //! The `render` program, run as a user runs it.
 
+mod diff;
 mod flags;
 mod outputs;
 mod subcommands;

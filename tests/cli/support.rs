@@ -58,7 +58,7 @@ impl Folder {
     }
 
     #[track_caller]
-    fn run(&self, arguments: &str, status: i32) -> Printed {
+    pub fn run(&self, arguments: &str, status: i32) -> Printed {
         let output = self.command(arguments).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(status), "render {arguments}\n{stderr}");

@@ -1,8 +1,8 @@
 //! Whole renders through the library, against closed forms and against Mitsuba. One program, to link only once.
 
 mod analytic;
+mod diff;
 mod error_bars;
-mod estimate;
 mod floor;
 mod furnace;
 mod mis;

@@ -2,12 +2,9 @@
 
 use std::ops::Range;
 
-use evenlight::samplers::Independent;
+use evenlight::{Image, samplers::Independent};
 
-use crate::{
-    estimate::Estimate,
-    support::{STRATEGIES, named_scene, settings},
-};
+use crate::support::{STRATEGIES, named_scene, settings};
 
 const SIZE: (u32, u32) = (96, 64);
 
@@ -16,18 +13,21 @@ type Region = (Range<usize>, Range<usize>);
 const LARGE_LIGHT_IN_SHARP_PLATE: Region = (71..78, 27..30);
 const SMALL_LIGHT_IN_ROUGH_PLATE: Region = (18..25, 52..56);
 
-fn variance_in(estimate: &Estimate, (columns, rows): Region) -> f64 {
-    let start = |x, y| 3 * (y * SIZE.0 as usize + x);
-    rows.flat_map(|y| &estimate.variance[start(columns.start, y)..start(columns.end, y)]).sum()
+fn variance_in(image: &Image, (columns, rows): Region) -> f64 {
+    let start = |x, y| y * SIZE.0 as usize + x;
+    let errors = image.standard_errors().unwrap();
+    rows.flat_map(|y| errors[start(columns.start, y)..start(columns.end, y)].as_flattened())
+        .map(|&error| f64::from(error).powi(2))
+        .sum()
 }
 
 #[test]
 fn mis_beats_each_technique_where_that_one_is_weak() {
     let scene = named_scene("veach_mis");
     let estimates = STRATEGIES.map(|strategy| {
-        let mut settings = settings(&scene, SIZE, 64);
-        settings.strategy = strategy;
-        Estimate::render(&scene, &Independent, &settings)
+        let mut settings = settings(&scene, SIZE, 1024);
+        (settings.strategy, settings.replicates) = (strategy, 16);
+        evenlight::render(&scene, &Independent, &settings).unwrap()
     });
 
     let [mis, light, bsdf] = estimates.each_ref().map(|estimate| variance_in(estimate, LARGE_LIGHT_IN_SHARP_PLATE));

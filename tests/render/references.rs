@@ -1,20 +1,51 @@
 //! Every sampler, estimator and instruction set converges to Mitsuba's image.
 
-use evenlight::{Heuristic, Sampler, Settings, SimdLevel, Strategy, samplers::Sobol};
+use evenlight::{Heuristic, Image, Sampler, Settings, SimdLevel, Strategy, diff, samplers::Sobol};
 
-use crate::{
-    estimate::Estimate,
-    support::{every_sampler, named_scene, parse, render, scene_text, settings, values},
-};
+use crate::support::{every_sampler, named_scene, parse, project_path, render, scene_text, settings, values};
 
 const SCENES: [&str; 5] = ["veach_mis", "cornell", "lights", "meshes", "crowd"];
+const REPLICATES: u32 = 16;
+/// What two correct renderers may differ by, through tabulation and ray offsets.
+const MODEL_TOLERANCE: f64 = 0.005;
+/// The most noise in the overall level at which agreement still means something.
+const MOST_NOISE: f64 = 0.005;
 
-/// How the scene in `text` differs from the reference image `name`.
+/// How the scene in `text` differs from Mitsuba's image `name`. `adjust` sees the samples of one replicate.
 pub fn difference(name: &str, text: &str, sampler: &dyn Sampler, adjust: impl Fn(&mut Settings)) -> Option<String> {
-    let (scene, reference) = (parse(text), Estimate::reference(name));
-    let mut settings = settings(&scene, reference.size, 64);
+    let (scene, reference) = (parse(text), Image::open(project_path(&format!("tests/references/{name}.exr"))).unwrap());
+    let mut settings = settings(&scene, (reference.width(), reference.height()), 64);
     adjust(&mut settings);
-    Estimate::render(&scene, sampler, &settings).difference(&reference)
+    (settings.spp, settings.replicates) = (settings.spp * REPLICATES, REPLICATES);
+    let image = evenlight::render(&scene, sampler, &settings).unwrap();
+    let noise = level_noise(&image, &reference);
+    assert!(noise <= MOST_NOISE, "too noisy to compare: the level is uncertain by {noise}");
+
+    let mut options = diff::Options::default();
+    options.tolerance = MODEL_TOLERANCE;
+    let report = diff::compare(&image, &reference, &options).unwrap();
+    (!report.same()).then(|| report.to_string())
+}
+
+/// The relative standard error of the image's mean, weighted so that visible lamps do not decide it.
+fn level_noise(image: &Image, reference: &Image) -> f64 {
+    let (mut level, mut variance) = (0.0, 0.0);
+    for (&error, expected) in image.standard_errors().unwrap().as_flattened().iter().zip(values(reference)) {
+        level += expected / (expected + 0.05);
+        variance += (f64::from(error) / (expected + 0.05)).powi(2);
+    }
+    variance.sqrt() / level
+}
+
+/// Our own references need no tolerance, so they catch changes too small to set us apart from Mitsuba.
+#[test]
+fn every_scene_matches_its_snapshot() {
+    for name in SCENES {
+        let scene = named_scene(name);
+        let mut settings = settings(&scene, (36, 24), 4096);
+        settings.replicates = REPLICATES;
+        diff::assert_matches(&render(&scene, &settings), project_path(&format!("tests/snapshots/{name}.exr")));
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The `render` program: a module for each subcommand, over the `evenlight` library.
 
 mod console;
+mod diff;
 mod init;
 mod interrupt;
 mod options;
@@ -30,7 +31,7 @@ Examples:
   render scenes/cornell.toml --size 256x256 --spp 1024 --max-depth -1 -o box.exr --json
       Follow paths of any length, and report as JSON
 
-Exit status: 0 success, 2 bad input or usage, 130 interrupted.";
+Exit status: 0 success, 1 diff found a difference, 2 bad input or usage, 130 interrupted.";
 
 /// Evenlight: a physically based path tracer with pluggable samplers
 #[derive(Parser)]
@@ -50,11 +51,13 @@ enum Command {
     Init(init::Arguments),
     /// List the samplers
     Samplers,
+    /// Compare an image with a reference, allowing for noise
+    Diff(diff::Arguments),
 }
 
 fn main() -> ExitCode {
     match run() {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(status) => status,
         Err(error) => {
             console::note(format_args!("error: {error}"));
             ExitCode::from(BAD_INPUT)
@@ -62,7 +65,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run() -> Result {
+fn run() -> Result<ExitCode> {
     interrupt::install()?;
     if let Some(first) = std::env::args_os().nth(1) {
         suggest::refuse_mistyped_subcommand(first.as_ref(), &CommandLine::command())?;
@@ -71,6 +74,8 @@ fn run() -> Result {
     match command_line.command {
         Some(Command::Init(arguments)) => init::run(&arguments),
         Some(Command::Samplers) => samplers::run(),
+        Some(Command::Diff(arguments)) => return diff::run(&arguments),
         None => scene::run(&command_line.scene),
-    }
+    }?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,0 +1,66 @@
+//! What each pixel has to say about a difference, in one channel.
+
+use rayon::prelude::*;
+
+use super::grid::{Cell, Grid};
+use crate::Image;
+
+/// Pixels darker than this share of the mean count no more than those at it.
+const DARK_SHARE: f64 = 0.02;
+
+pub(super) struct Pair<'a> {
+    pub images: [&'a Image; 2],
+    pub channel: usize,
+    /// The share of the reference by which the image may be off.
+    pub tolerance: f64,
+}
+
+impl Pair<'_> {
+    /// A file that clips at white says nothing of what is brighter, so both images are clipped if one is.
+    pub fn values(&self, index: usize) -> [f64; 2] {
+        let clipped = self.images.iter().any(|image| image.precision().is_integer());
+        let values = self.images.map(|image| f64::from(image.pixels()[index][self.channel]));
+        if clipped { values.map(|value| value.clamp(0.0, 1.0)) } else { values }
+    }
+
+    pub fn variances(&self, index: usize) -> [f64; 2] {
+        let error = |image: &Image| image.standard_errors().map_or(0.0, |errors| errors[index][self.channel]);
+        self.images.map(|image| f64::from(error(image)).powi(2))
+    }
+
+    /// The difference that rounding and the tolerance excuse.
+    pub fn slack(&self, index: usize) -> f64 {
+        let rounding = self.images.map(|image| image.precision().rounding(image.pixels()[index], self.channel));
+        f64::from(rounding[0] + rounding[1]) + self.tolerance * self.values(index)[1].abs()
+    }
+
+    /// Differences relative to the brightness around them, so that lamps do not drown out the rest.
+    ///
+    /// The brightness leaves the pixel itself out: a weight that fell when the pixel caught a firefly would bias
+    /// the sum against the noisier image.
+    pub fn cells(&self) -> Grid {
+        let (width, height) = (self.images[0].width() as usize, self.images[0].height() as usize);
+        let level = |index| self.values(index).iter().map(|value| 0.5 * value.abs()).sum::<f64>() as f32;
+        let levels: Vec<f32> = (0..width * height).into_par_iter().map(level).collect();
+        let mean = levels.iter().map(|&level| f64::from(level)).sum::<f64>() / levels.len() as f64;
+        let dark = (DARK_SHARE * mean).max(f32::MIN_POSITIVE.into());
+
+        Grid::from_fn(width, height, |x, y| {
+            let index = y * width + x;
+            let (rows, columns) = (y.saturating_sub(1)..(y + 2).min(height), x.saturating_sub(1)..(x + 2).min(width));
+            let neighbours = (rows.len() * columns.len() - 1).max(1);
+            let block = rows.flat_map(|row| &levels[row * width..][columns.clone()]);
+            let around = block.map(|&level| f64::from(level)).sum::<f64>() - f64::from(levels[index]);
+            let weight = 1.0 / (around / neighbours as f64 + dark);
+            let [a, b] = self.values(index);
+            Cell {
+                gap: (weight * (a - b)) as f32,
+                squared_gap: (weight * (a - b)).powi(2) as f32,
+                variances: self.variances(index).map(|variance| (weight * weight * variance) as f32),
+                slack: (weight * self.slack(index)) as f32,
+                level: (weight * b.abs()) as f32,
+                pixels: 1.0,
+            }
+        })
+    }
+}

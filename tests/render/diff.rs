@@ -1,0 +1,135 @@
+//! The statistical test's false alarms and its power, and FLIP against NVIDIA's.
+
+use evenlight::{
+    Image, Scene,
+    diff::{self, Metric, Options, Report},
+};
+
+use crate::support::{named_scene, parse, render, scene_text, settings};
+
+/// Edits of the Cornell box, by 2% and 5%.
+const BRIGHTER_LAMP: (&str, &str) = ("[18.387, 13.987, 6.754]", "[18.755, 14.267, 6.889]");
+const DARKER_WALL: (&str, &str) = ("[0.105, 0.378, 0.076]", "[0.09975, 0.3591, 0.0722]");
+
+fn noisy(scene: &Scene, side: u32, (spp, replicates): (u32, u32), seed: u64) -> Image {
+    let mut settings = settings(scene, (side, side), spp);
+    (settings.replicates, settings.seed) = (replicates, seed);
+    render(scene, &settings)
+}
+
+fn compare(image: &Image, reference: &Image) -> Report {
+    diff::compare(image, reference, &Options::default()).unwrap()
+}
+
+/// Among `pairs`, at most 5% may have a p-value of 0.05 or less.
+fn assert_few_alarms<'a>(pairs: impl Iterator<Item = (&'a Image, &'a Image)>, case: &str) {
+    let p_values: Vec<f64> = pairs.map(|(a, b)| compare(a, b).p_value().unwrap()).collect();
+    let alarms = p_values.iter().filter(|&&p| p <= 0.05).count();
+    assert!(20 * alarms <= p_values.len(), "{case}: {alarms} alarms in {} pairs", p_values.len());
+}
+
+#[test]
+fn noise_seldom_raises_an_alarm() {
+    for name in ["cornell", "veach_mis"] {
+        let scene = named_scene(name);
+        let converged = noisy(&scene, 32, (4096, 8), 99);
+        let bare = Image::new(32, 32, converged.pixels().to_vec());
+        for counts in [(2, 2), (8, 8), (64, 2), (64, 8), (1, 1)] {
+            let images: Vec<_> = (0..21).map(|seed| noisy(&scene, 32, counts, seed)).collect();
+            let case = format!("{name} at {counts:?}");
+            assert_few_alarms(images.iter().map(|image| (image, &converged)), &format!("{case}, converged"));
+            if counts.1 > 1 {
+                assert_few_alarms(images.iter().zip(&images[1..]), &case);
+                assert_few_alarms(images.iter().map(|image| (image, &bare)), &format!("{case}, bare"));
+            }
+        }
+    }
+}
+
+/// The figures of docs/diff.md.
+#[test]
+#[ignore = "takes a minute"]
+fn alarm_rates_at_full_size() {
+    let renders = |text: &str, seeds: std::ops::Range<u64>| -> Vec<Image> {
+        seeds.map(|seed| noisy(&parse(text), 160, (256, 8), seed)).collect()
+    };
+    let p_values = |case: &str, pairs: Vec<(&Image, &Image)>| {
+        let mut found: Vec<f64> = pairs.into_iter().map(|(a, b)| compare(a, b).p_value().unwrap()).collect();
+        found.sort_by(f64::total_cmp);
+        let alarms = [0.001, 0.05, 0.5].map(|level| found.partition_point(|&p| p <= level));
+        println!(
+            "{case}: {alarms:?} of {} at 0.001, 0.05 and 0.5; greatest p {:e}",
+            found.len(),
+            found[found.len() - 1]
+        );
+        (alarms[0], found.len())
+    };
+    let cornell = scene_text("cornell");
+    let unchanged = [("cornell", renders(&cornell, 0..25)), ("veach_mis", renders(&scene_text("veach_mis"), 0..25))];
+    for (name, images) in &unchanged {
+        let pairs = (0..images.len()).flat_map(|a| (0..a).map(move |b| (&images[a], &images[b])));
+        assert_eq!(p_values(name, pairs.collect()).0, 0);
+    }
+    for (case, (right, wrong)) in [("lamp", BRIGHTER_LAMP), ("wall", DARKER_WALL)] {
+        let changed = renders(&cornell.replace(right, wrong), 100..104);
+        let pairs = changed.iter().flat_map(|image| unchanged[0].1.iter().map(move |reference| (image, reference)));
+        let (alarms, count) = p_values(case, pairs.collect());
+        assert_eq!(alarms, count);
+    }
+}
+
+#[test]
+fn a_faint_global_change_raises_an_alarm() {
+    let brighter = parse(&scene_text("cornell").replace(BRIGHTER_LAMP.0, BRIGHTER_LAMP.1));
+    let reference = noisy(&named_scene("cornell"), 64, (256, 8), 0);
+    let image = noisy(&brighter, 64, (256, 8), 1);
+    assert!(!compare(&image, &reference).same());
+    assert!(!compare(&Image::new(64, 64, image.pixels().to_vec()), &reference).same());
+}
+
+#[test]
+fn a_strong_local_change_is_found_and_mapped() {
+    let [image, reference] = [1, 0].map(|seed| noisy(&named_scene("cornell"), 64, (256, 8), seed));
+    for (side, gain) in [(1, 1000.0), (3, 2.0), (8, 1.2)] {
+        let mut pixels = image.pixels().to_vec();
+        for index in (0..side * side).map(|at| (21 + at / side) * 64 + 39 + at % side) {
+            pixels[index] = pixels[index].map(|value| gain * value);
+        }
+        let changed = Image::new(64, 64, pixels).with_standard_errors(image.standard_errors().unwrap().to_vec());
+        let report = compare(&changed, &reference);
+        let [x, y, ..] = report.region().unwrap_or_else(|| panic!("side {side}: {report}"));
+        assert!(x.abs_diff(39) <= 8 && y.abs_diff(21) <= 8, "side {side}: {report}");
+        let heat = report.heat_map();
+        assert!(heat.pixels()[(21 + side / 2) * 64 + 39 + side / 2][0] > 10.0 * heat.pixels()[50 * 64 + 10][0]);
+    }
+}
+
+#[test]
+fn a_failed_assertion_leaves_the_image_and_a_heat_map() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("grey.exr");
+    let [grey, white] = [0.5, 1.0].map(|value| Image::new(1, 1, vec![[value; 3]]));
+    grey.save(&path).unwrap();
+    diff::assert_matches(&grey, &path);
+    assert!(std::panic::catch_unwind(|| diff::assert_matches(&white, &path)).is_err());
+    assert_eq!(Image::open(folder.path().join("grey.actual.exr")).unwrap().pixels(), white.pixels());
+    assert!(folder.path().join("grey.diff.png").exists());
+}
+
+/// The expected means are from `flip-evaluator` 1.7, on the same files.
+#[test]
+fn flip_agrees_with_nvidia() {
+    let pattern = |shift: u32| {
+        let value = |x: u32, y: u32, channel: u32| ((x + shift) / (3 + channel) * (y / 7) % 11) as f32 - 7.0;
+        let pixel = |at: u32| [0, 1, 2].map(|channel| value(at % 150, at / 150, channel).exp2());
+        Image::new(150, 140, (0..150 * 140).map(pixel).collect())
+    };
+    let folder = tempfile::tempdir().unwrap();
+    for (name, expected) in [("a.exr", 0.49264), ("a.png", 0.45811)] {
+        let path = folder.path().join(name);
+        let [image, reference] =
+            [1, 0].map(|shift| pattern(shift).save(&path).and_then(|()| Image::open(&path)).unwrap());
+        let found = compare(&image, &reference).metric(Metric::Flip);
+        assert!((found / expected - 1.0).abs() < 1e-3, "{name}: {found}");
+    }
+}
