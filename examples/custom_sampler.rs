@@ -1,4 +1,4 @@
-//! Plugs in a sampler from outside the library, and measures its error beside that of two built-in ones.
+//! Plugs in a sampler from outside the library, and sweeps it beside two built-in ones.
 //!
 //!     cargo run --release --example custom_sampler
 
@@ -8,8 +8,9 @@ use std::{
 };
 
 use evenlight::{
-    Image, Sampler, Scene,
+    Sampler, Scene,
     samplers::{Address, Independent, Sobol},
+    sweep::{Subject, Sweep},
 };
 
 /// A Kronecker sequence: point `i` is `shift + i × step`, modulo 1.
@@ -38,24 +39,10 @@ impl Sampler for Kronecker {
 
 fn main() -> evenlight::Result<()> {
     let scene = Scene::from_toml(include_str!("../scenes/cornell.toml"), Path::new("scenes"))?;
-    let mut settings = scene.settings();
-    (settings.width, settings.height) = (128, 128);
-
-    let mut converged = settings.clone();
-    (converged.spp, converged.seed) = (2048, settings.seed + 1);
-    let reference = evenlight::render(&scene, &Sobol, &converged)?;
-
-    for sampler in [&Independent as &dyn Sampler, &Kronecker, &Sobol] {
-        let image = evenlight::render(&scene, sampler, &settings)?;
-        let path = format!("renders/custom_sampler-{}.png", sampler.name());
-        image.save(&path)?;
-        println!("{:12} relMSE {:.5}  {path}", sampler.name(), relative_mse(&image, &reference));
-    }
+    let mut sweep = Sweep::default();
+    sweep.runs = 4;
+    let report = sweep.run(&[Subject::new("cornell", &scene)], &[&Independent, &Kronecker, &Sobol])?;
+    let [_, page] = report.save("renders/custom_sampler")?;
+    println!("{report}\n\nThe plots are in {}", page.display());
     Ok(())
-}
-
-fn relative_mse(image: &Image, reference: &Image) -> f64 {
-    let (values, expected) = (image.pixels().as_flattened(), reference.pixels().as_flattened());
-    let errors = values.iter().zip(expected).map(|(a, b)| f64::from((a - b).powi(2) / (b * b + 0.01)));
-    errors.sum::<f64>() / values.len() as f64
 }

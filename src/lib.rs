@@ -26,4 +26,4 @@ pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
 pub use render::{Progress, render, render_with_progress};
 pub use scene::Scene;
 pub use settings::{Heuristic, Settings, Strategy};
-pub use study::diff;
+pub use study::{diff, sweep};

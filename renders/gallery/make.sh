@@ -9,3 +9,7 @@ for strategy in light bsdf mis; do
     render scenes/veach_mis.toml --sampler independent --spp 16 --size 480x320 --strategy $strategy \
         -o renders/gallery/veach-$strategy.png
 done
+
+# Error against time, which needs a machine that is otherwise idle.
+render sweep scenes/veach_mis.toml scenes/cornell.toml --spp 4,16,64,256 -o renders/sweep \
+    --plot renders/gallery/error-against-time.svg

@@ -13,6 +13,7 @@ mod tests;
 use std::path::Path;
 
 pub(crate) use self::{
+    png::srgb_code,
     precision::{Precision, srgb_to_linear},
     stored::Stored,
 };

@@ -16,7 +16,7 @@ pub(super) fn write(image: &Image, exposure: f32, file: &mut dyn Write) -> io::R
 }
 
 /// The nearest code on the curve of IEC 61966-2-1. The cast saturates, and takes NaN to 0.
-fn srgb_code(linear: f32) -> u8 {
+pub(crate) fn srgb_code(linear: f32) -> u8 {
     let encoded = if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
     (255.0 * encoded + 0.5) as u8
 }

@@ -1,6 +1,7 @@
 //! From a file to a scene that is ready to render.
 
 pub(crate) mod description;
+mod fingerprint;
 
 use std::path::Path;
 
@@ -21,6 +22,8 @@ pub struct Scene {
     pub(crate) geometry: Geometry,
     pub(crate) palette: Palette,
     pub(crate) lighting: Lighting,
+    /// A hash of the contents, without the settings.
+    pub(crate) fingerprint: u128,
     settings: Settings,
     sampler: Option<String>,
     warnings: Vec<String>,
@@ -53,6 +56,7 @@ impl Scene {
     }
 
     pub(crate) fn compile(description: Description) -> Result<Self> {
+        let fingerprint = fingerprint::of(&description);
         let Description { mut camera, settings, sampler, materials, shapes, lights, warnings } = description;
         GeometryBuilder::check_size(&shapes)?;
         let origin = middle(&shapes);
@@ -69,7 +73,7 @@ impl Scene {
             lighting.add_light(light, origin);
         }
         let (geometry, palette, lighting) = (geometry.finish(), Palette::new(&materials), lighting.finish());
-        Ok(Self { camera, geometry, palette, lighting, settings, sampler, warnings })
+        Ok(Self { camera, geometry, palette, lighting, fingerprint, settings, sampler, warnings })
     }
 }
 

@@ -5,5 +5,6 @@ mod flags;
 mod outputs;
 mod subcommands;
 mod support;
+mod sweep;
 #[cfg(unix)]
 mod unix;

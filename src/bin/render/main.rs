@@ -9,6 +9,7 @@ mod report;
 mod samplers;
 mod scene;
 mod suggest;
+mod sweep;
 
 use std::process::ExitCode;
 
@@ -53,6 +54,8 @@ enum Command {
     Samplers,
     /// Compare an image with a reference, allowing for noise
     Diff(diff::Arguments),
+    /// Compare samplers: a ranked table, a CSV file and a page of plots
+    Sweep(Box<sweep::Arguments>),
 }
 
 fn main() -> ExitCode {
@@ -75,6 +78,7 @@ fn run() -> Result<ExitCode> {
         Some(Command::Init(arguments)) => init::run(&arguments),
         Some(Command::Samplers) => samplers::run(),
         Some(Command::Diff(arguments)) => return diff::run(&arguments),
+        Some(Command::Sweep(arguments)) => sweep::run(&arguments),
         None => scene::run(&command_line.scene),
     }?;
     Ok(ExitCode::SUCCESS)

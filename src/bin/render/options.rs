@@ -4,7 +4,7 @@ use clap::value_parser;
 use evenlight::{Heuristic, Settings, SimdLevel, Strategy};
 
 /// Far above the cores of a machine, and below where starting threads becomes slow or fails.
-const MAX_THREADS: i64 = 1024;
+pub const MAX_THREADS: i64 = 1024;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Rendering")]
@@ -61,18 +61,22 @@ impl RenderOptions {
         settings
     }
 
-    /// Starts the one pool that loading, rendering and saving share.
     pub fn start_threads(&self) -> crate::Result {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
-        pool.build_global().map_err(|cause| format!("cannot start the threads ({cause}); try fewer --threads").into())
+        start_threads(self.threads)
     }
 }
 
-fn count(most: i64) -> clap::builder::RangedI64ValueParser<u32> {
+/// Starts the one pool that loading, rendering and saving share.
+pub fn start_threads(threads: Option<u32>) -> crate::Result {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0) as usize);
+    pool.build_global().map_err(|cause| format!("cannot start the threads ({cause}); try fewer --threads").into())
+}
+
+pub fn count(most: i64) -> clap::builder::RangedI64ValueParser<u32> {
     value_parser!(u32).range(1..=most)
 }
 
-fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
+pub fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
     let sides = text.split_once(['x', 'X', '×']);
     let size = sides.and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
     size.ok_or("expected a width and a height in pixels, such as 768x512")

@@ -1,0 +1,125 @@
+//! `render sweep`: compares samplers on scenes.
+
+use std::path::{Path, PathBuf};
+
+use evenlight::{
+    Heuristic, Image, Progress, Sampler, Scene, Strategy,
+    sweep::{Report, Subject, Sweep},
+};
+
+use crate::{Result, console, interrupt, options, samplers};
+
+const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,padded,supercube";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scene files
+    #[arg(required = true, value_name = "SCENE")]
+    scenes: Vec<PathBuf>,
+    /// The folder for index.html and results.csv
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Any of those that `render samplers` lists
+    #[arg(long, value_name = "A,B", value_delimiter = ',', default_value = DEFAULT_SAMPLERS)]
+    samplers: Vec<String>,
+    /// Any of mis, light and bsdf
+    #[arg(long, value_name = "A,B", value_delimiter = ',', default_values_t = Sweep::default().strategies)]
+    strategies: Vec<Strategy>,
+    /// Samples per pixel [default: 4,16,64]
+    #[arg(long, value_name = "N,N", value_delimiter = ',', default_values_t = Sweep::default().spp)]
+    #[arg(hide_default_value = true)]
+    spp: Vec<u32>,
+    /// Independent renders at each count
+    #[arg(long, value_name = "R", default_value_t = Sweep::default().runs)]
+    runs: u32,
+    /// Width and height in pixels [default: the reference's, or the scene's shrunk to about 128x128]
+    #[arg(long, value_name = "WxH", value_parser = options::parse_size)]
+    size: Option<(u32, u32)>,
+    /// The true image of the one scene, in place of rendering it
+    #[arg(long, value_name = "FILE", conflicts_with = "reference_spp")]
+    reference: Option<PathBuf>,
+    /// Samples per pixel of the reference [default: 16 times the largest count, and at least 1024]
+    #[arg(long, value_name = "N")]
+    reference_spp: Option<u32>,
+    /// Where references are kept for later sweeps [default: references, in the output folder]
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
+    /// Also write the plots of error against time as one picture
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Selects an independent repeat of the whole sweep [default: the scene's]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The most segments in a path, or -1 for no limit [default: the scene's]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = clap::value_parser!(i64).range(-1..=i64::from(u32::MAX)))]
+    max_depth: Option<i64>,
+    /// How multiple importance sampling weighs the techniques [default: balance]
+    #[arg(long, value_name = "balance|power")]
+    heuristic: Option<Heuristic>,
+    /// Threads; their number changes only the times [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = options::count(options::MAX_THREADS))]
+    threads: Option<u32>,
+    /// Show no progress bar
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    let samplers = arguments.samplers.iter().map(|name| samplers::create(name.trim())).collect::<Result<Vec<_>>>()?;
+    let samplers: Vec<&dyn Sampler> = samplers.iter().map(AsRef::as_ref).collect();
+    if arguments.reference.is_some() && arguments.scenes.len() > 1 {
+        return Err("--reference is the image of one scene, but there are several".into());
+    }
+    interrupt::deferred(|| Report::check_destinations(&arguments.output, arguments.plot.as_deref()))?;
+    options::start_threads(arguments.threads)?;
+
+    let scenes = arguments.scenes.iter().map(Scene::load).collect::<evenlight::Result<Vec<_>>>()?;
+    scenes.iter().flat_map(Scene::warnings).for_each(console::warning);
+    let subjects = arguments.scenes.iter().zip(&scenes).map(|(path, scene)| arguments.subject(path, scene));
+    let subjects = subjects.collect::<Result<Vec<_>>>()?;
+
+    let bar = console::progress_bar(1, arguments.quiet);
+    let progress = |Progress { done, total, .. }| {
+        bar.set_length(total);
+        bar.set_position(done);
+    };
+    let report = arguments.sweep().run_with_progress(&subjects, &samplers, &progress)?;
+    drop(bar);
+
+    report.warnings().iter().for_each(console::warning);
+    // A failure of either leaves the results in the other.
+    let printed = console::result(format_args!("{report}\n"));
+    let mut paths = interrupt::deferred(|| report.save(&arguments.output))?.to_vec();
+    if let Some(path) = &arguments.plot {
+        interrupt::deferred(|| report.save_plot(path))?;
+        paths.push(path.clone());
+    }
+    printed.and_then(|()| paths.iter().try_for_each(|path| console::result_path(path)))
+}
+
+impl Arguments {
+    fn sweep(&self) -> Sweep {
+        let mut sweep = Sweep::default();
+        (sweep.strategies, sweep.spp, sweep.runs) = (self.strategies.clone(), self.spp.clone(), self.runs);
+        sweep.reference_spp = self.reference_spp;
+        sweep.cache = Some(self.cache.clone().unwrap_or_else(|| self.output.join("references")));
+        sweep.guard_write = |write| interrupt::deferred(write);
+        sweep
+    }
+
+    fn subject<'a>(&self, path: &Path, scene: &'a Scene) -> Result<Subject<'a>> {
+        let namesakes = self.scenes.iter().filter(|other| other.file_stem() == path.file_stem()).count();
+        let name = path.file_stem().filter(|_| namesakes == 1).unwrap_or(path.as_os_str());
+        let mut subject = Subject::new(name.to_string_lossy(), scene);
+        subject.note = path.display().to_string();
+        subject.reference = self.reference.as_ref().map(Image::open).transpose()?;
+        let size = self.size.or(subject.reference.as_ref().map(|image| (image.width(), image.height())));
+        let settings = &mut subject.settings;
+        (settings.width, settings.height) = size.unwrap_or((settings.width, settings.height));
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
+        settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
+        Ok(subject)
+    }
+}

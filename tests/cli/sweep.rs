@@ -1,0 +1,76 @@
+//! `sweep`: its files, its cache and its refusals.
+
+use crate::support::{ENDLESS, Folder, SCENE};
+
+const QUICK: &str = "--spp 8,2 --runs 2 --reference-spp 256 -o out";
+
+fn column(folder: &Folder, name: &str) -> Vec<String> {
+    let mut reader = csv::Reader::from_path(folder.path("out/results.csv")).unwrap();
+    let index = reader.headers().unwrap().iter().position(|heading| heading == name).unwrap();
+    reader.records().map(|row| row.unwrap()[index].to_owned()).collect()
+}
+
+#[test]
+fn there_is_a_row_for_each_combination_and_a_repeat_gives_the_same_errors() {
+    let folder = Folder::new();
+    let command = format!("sweep ball.toml --samplers sobol,halton --strategies mis,bsdf --plot a.svg {QUICK}");
+    assert!(folder.succeed(&command).stdout.contains("Reference: rendered"));
+    assert_eq!(column(&folder, "scene"), ["ball"; 8]);
+    assert_eq!(column(&folder, "sampler"), [["sobol"; 4], ["halton"; 4]].concat());
+    assert_eq!(column(&folder, "strategy"), ["mis", "mis", "bsdf", "bsdf"].repeat(2));
+    assert_eq!(column(&folder, "spp"), ["2", "8"].repeat(4));
+    assert!(column(&folder, "seconds").iter().all(|seconds| seconds.parse::<f64>().unwrap() > 0.0));
+    assert!(folder.read("a.svg").starts_with(b"<svg"));
+
+    let errors = column(&folder, "relmse");
+    assert!(folder.succeed(&format!("{command} --threads 1")).stdout.contains("Reference: cached"));
+    assert_eq!(column(&folder, "relmse"), errors);
+}
+
+#[test]
+fn a_given_reference_sets_the_size_and_is_doubted_without_standard_errors() {
+    let folder = Folder::new();
+    let command = "sweep ball.toml --samplers sobol --spp 2 --reference true.exr -o out";
+    folder.succeed("ball.toml --size 10x7 --spp 256 -o true.exr");
+    let printed = folder.succeed(command);
+    assert!(printed.stdout.contains("10x7") && printed.stderr.contains("no standard errors"));
+    folder.succeed("ball.toml --size 10x7 --spp 256 --replicates 8 -o true.exr");
+    assert_eq!(folder.succeed(command).stderr, "");
+    folder.refuse(&format!("{command} --size 9x9"), "the reference is 10x7, but the renders are 9x9");
+}
+
+#[cfg(unix)]
+#[test]
+fn names_stay_text() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("<b>x<")).unwrap();
+    for name in ["<b>x</b>.toml", "b>.toml", "=1+1.toml"] {
+        folder.write(name, SCENE);
+    }
+    folder.succeed(&format!("sweep <b>x</b>.toml b>.toml =1+1.toml --samplers sobol --plot a.svg {QUICK}"));
+    assert_eq!(column(&folder, "scene"), [["<b>x</b>.toml"; 2], ["b>.toml"; 2], ["'=1+1"; 2]].concat());
+    for file in ["out/index.html", "a.svg"] {
+        let text = String::from_utf8(folder.read(file)).unwrap();
+        assert!(text.contains("&lt;b&gt;x&lt;/b&gt;") && text.contains("=1+1") && !text.contains("<b>"), "{file}");
+    }
+}
+
+#[test]
+fn bad_input_is_refused_before_the_work() {
+    let folder = Folder::new();
+    for (flags, message) in [
+        ("-o ball.toml", "cannot be written"),
+        ("-o out --cache ball.toml", "cannot be written"),
+        ("-o out --plot a.png", "must end in .svg"),
+        ("-o out --samplers sobel", "did you mean `sobol`"),
+        ("-o out --samplers sobol,SOBOL", "named twice"),
+        ("-o out --spp 0", "samples per pixel must be from 1"),
+        ("-o out --runs 0", "runs must be from 1"),
+        ("-o out --reference-spp 3", "at least 8"),
+        ("-o out --reference missing.exr", "missing.exr"),
+        ("-o out --reference a.exr ball.toml", "one scene"),
+        ("-o out missing.toml", "missing.toml"),
+    ] {
+        folder.refuse(&format!("sweep ball.toml {ENDLESS} {flags}"), message);
+    }
+}
