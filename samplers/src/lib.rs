@@ -37,11 +37,13 @@
 
 mod arithmetic;
 mod directions;
+mod error;
 mod faure;
 mod hash;
 mod lanes;
 mod level;
 mod net;
+mod points;
 mod registry;
 mod sampler;
 mod samplers;
@@ -49,7 +51,9 @@ mod scramble;
 mod shuffle;
 mod strata;
 
+pub use error::{Error, Result};
 pub use level::SimdLevel;
+pub use points::{PointSet, Points, Request, Scramble};
 pub use registry::{Entry, by_name, registry};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
 pub use samplers::{Halton, Independent, Padded, Sobol, Stratified, Supercube};

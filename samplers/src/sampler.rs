@@ -1,6 +1,6 @@
 //! The [`Sampler`] trait, and how its values are addressed.
 
-use crate::SimdLevel;
+use crate::{PointSet, Request, Result, Scramble, SimdLevel, points::FirstPixel};
 
 /// The number of dimensions in a slot.
 pub const SLOT_DIMENSIONS: usize = 4;
@@ -87,6 +87,18 @@ pub trait Sampler: Send + Sync {
     /// The name that reports and image files give this sampler.
     fn name(&self) -> &str {
         "custom"
+    }
+
+    /// Refuses a number of samples per pixel that this sampler cannot supply. The renderer asks before it starts.
+    fn check_count(&self, _count: u32) -> Result<()> {
+        Ok(())
+    }
+
+    /// The same construction as one set of points in double precision. By default they are the first pixel's.
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        request.check(self.name(), Request::MAX_DIMENSIONS, &[Scramble::None])?;
+        self.check_count(request.count as u32)?;
+        Ok(Box::new(FirstPixel { sampler: self, request: *request }))
     }
 
     /// Writes what [`sample`](Self::sample) gives for each address of `batch`, a column for each dimension.
