@@ -108,8 +108,9 @@ fn store_part(values: &[f32], rest: &mut [f32]) {
 }
 
 /// Implements [`Sampler`](crate::Sampler) by a function that fills a batch. One address is a batch of one.
+/// Further methods of the trait may follow, after a comma.
 macro_rules! impl_sampler {
-    ($sampler:ty, $name:literal, $fill:path) => {
+    ($sampler:ty, $name:literal, $fill:path $(, $($method:item)+)?) => {
         impl $crate::Sampler for $sampler {
             fn sample(&self, address: $crate::Address) -> [f32; $crate::SLOT_DIMENSIONS] {
                 let (pixels, indices) = ([address.pixel.to_bits()], [address.index]);
@@ -126,6 +127,8 @@ macro_rules! impl_sampler {
             fn fill(&self, batch: &$crate::Batch, columns: $crate::lanes::Columns) {
                 $fill(batch, columns);
             }
+
+            $($($method)+)?
         }
     };
 }
