@@ -6,6 +6,8 @@ pub(super) const MAX_SCENE_BYTES: u64 = 32 << 20;
 pub(super) const MAX_NESTING: usize = 16;
 /// Small enough that a text file's vertices can be numbered in 31 bits.
 pub(super) const MAX_MESH_BYTES: u64 = 4 << 30;
+/// Of a table of points, as text or as an array.
+pub(super) const MAX_POINT_BYTES: u64 = 2 << 30;
 /// Ear clipping takes more than linear time.
 pub(super) const MAX_CONCAVE_CORNERS: usize = 10_000;
 

@@ -6,6 +6,7 @@ mod names;
 mod obj;
 mod paths;
 mod placement;
+pub(crate) mod points;
 #[cfg(test)]
 mod tests;
 mod text;
