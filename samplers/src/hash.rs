@@ -14,7 +14,11 @@ pub(crate) enum Purpose {
     Values,
     /// The order of the points in one pass through a table of dimensions.
     Reuse,
+    /// The randomisation of a user's table, which shares its last slot with padding.
+    Table,
 }
+
+const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A stream of scalar keys: SplitMix64 (Steele, Lea and Flood 2014).
 pub(crate) struct Keys(u64);
@@ -28,10 +32,15 @@ impl Keys {
 
     /// The next 64 random bits.
     pub(crate) fn next_wide(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        self.0 = self.0.wrapping_add(GOLDEN_STEP);
         let word = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         word ^ word >> 31
+    }
+
+    /// The bits at `position` in the stream that starts from `state`.
+    pub(crate) fn nth_wide(state: u64, position: u64) -> u64 {
+        Self(state.wrapping_add(position.wrapping_mul(GOLDEN_STEP))).next_wide()
     }
 
     /// The next key.

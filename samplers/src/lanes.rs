@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::{
-    Batch, SLOT_DIMENSIONS,
+    Address, Batch, SLOT_DIMENSIONS, Sampler,
     hash::{Keys, Purpose},
     with_simd,
 };
@@ -74,6 +74,25 @@ fn run_in_lanes<S: Simd, K: Kernel>(simd: S, kernel: &K, batch: &Batch, columns:
     }
 }
 
+/// [`Sampler::sample`] as a batch of one.
+pub(crate) fn sample_by_fill(sampler: &impl Sampler, address: Address) -> [f32; SLOT_DIMENSIONS] {
+    let (pixels, indices) = ([address.pixel.to_bits()], [address.index]);
+    let batch = Batch::new(address.seed, address.count, address.slot, &pixels, &indices);
+    let mut values = [0.0; SLOT_DIMENSIONS];
+    sampler.fill(&batch, values.each_mut().map(|value| Some(std::slice::from_mut(value))));
+    values
+}
+
+/// The word of `table` at each lane's index.
+#[inline(always)]
+pub(crate) fn gather<S: Simd>(simd: S, table: &[u32], indices: S::u32s) -> S::u32s {
+    let mut words = [0; MAX_LANES];
+    for (word, &index) in words.iter_mut().zip(indices.to_array().as_ref()) {
+        *word = table[index as usize];
+    }
+    S::u32s::from_slice(simd, &words[..S::u32s::LEN])
+}
+
 /// The first words of `words`, with zeros past its end.
 #[inline(always)]
 fn load<S: Simd>(simd: S, words: &[u32]) -> S::u32s {
@@ -113,11 +132,7 @@ macro_rules! impl_sampler {
     ($sampler:ty, $name:literal, $fill:path $(, $($method:item)+)?) => {
         impl $crate::Sampler for $sampler {
             fn sample(&self, address: $crate::Address) -> [f32; $crate::SLOT_DIMENSIONS] {
-                let (pixels, indices) = ([address.pixel.to_bits()], [address.index]);
-                let batch = $crate::Batch::new(address.seed, address.count, address.slot, &pixels, &indices);
-                let mut values = [0.0; $crate::SLOT_DIMENSIONS];
-                $fill(&batch, values.each_mut().map(|value| Some(std::slice::from_mut(value))));
-                values
+                $crate::lanes::sample_by_fill(self, address)
             }
 
             fn name(&self) -> &str {

@@ -36,24 +36,32 @@
 //! ```
 
 mod arithmetic;
+mod darts;
 mod directions;
 mod error;
 mod faure;
+mod generators;
 mod hash;
 mod lanes;
 mod level;
+mod memo;
 mod net;
 mod points;
 mod registry;
+mod rows;
 mod sampler;
 mod samplers;
 mod scramble;
 mod shuffle;
 mod strata;
+mod structure;
 
 pub use error::{Error, Result};
 pub use level::SimdLevel;
 pub use points::{PointSet, Points, Request, Scramble};
-pub use registry::{Entry, by_name, registry};
+pub use registry::{Entry, by_name, parse, registry};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
-pub use samplers::{Halton, Independent, Padded, Sobol, Stratified, Supercube};
+pub use samplers::{
+    CorrelatedMultiJitter, Halton, Independent, LatinHypercube, Lattice, MultiJitter, Orthogonal, Padded, PoissonDisk,
+    Sobol, Stratified, Supercube, TableSampler,
+};

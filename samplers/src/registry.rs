@@ -1,6 +1,9 @@
 //! The built-in samplers, by name.
 
-use crate::{Halton, Independent, Padded, Sampler, Sobol, Stratified, Supercube};
+use crate::{
+    CorrelatedMultiJitter, Error, Halton, Independent, LatinHypercube, Lattice, MultiJitter, Orthogonal, Padded,
+    PoissonDisk, Result, Sampler, Sobol, Stratified, Supercube,
+};
 
 /// A built-in sampler: a row of the [`registry`].
 #[derive(Debug)]
@@ -38,6 +41,15 @@ static ENTRIES: &[Entry] = &[
     Entry::new::<Sobol>("sobol", "The high-dimensional Sobol' sequence, Owen-scrambled"),
     Entry::new::<Padded>("padded", "Sobol' for the camera and first hit, then a Latin hypercube"),
     Entry::new::<Supercube>("supercube", "Latin supercube: a shuffled 4D Sobol' net for each slot"),
+    Entry::new::<Lattice>(
+        "lattice",
+        "A shifted rank-1 lattice; also lattice:korobov, :fibonacci, :extensible or :1,55",
+    ),
+    Entry::new::<LatinHypercube>("latin", "A Latin hypercube: stratified in each dimension alone"),
+    Entry::new::<MultiJitter>("multijitter", "A jittered grid that is also a Latin hypercube, on each pair"),
+    Entry::new::<CorrelatedMultiJitter>("cmj", "Kensler's correlated multi-jittered points, on each pair"),
+    Entry::new::<Orthogonal>("orthogonal", "An orthogonal-array Latin hypercube: a grid in every pair of a slot"),
+    Entry::new::<PoissonDisk>("poisson", "Poisson-disk points on the torus, which keep a minimum distance"),
 ];
 
 /// Every built-in sampler.
@@ -45,7 +57,26 @@ pub fn registry() -> &'static [Entry] {
     ENTRIES
 }
 
-/// The built-in sampler of that name, in any letter case.
+/// As [`parse`], without the cause of a failure.
 pub fn by_name(name: &str) -> Option<Box<dyn Sampler>> {
-    ENTRIES.iter().find(|entry| entry.name.eq_ignore_ascii_case(name)).map(Entry::create)
+    parse(name).ok()
+}
+
+/// The built-in sampler of that name, in any letter case. Besides the names of the [`registry`] there are
+/// `lattice:korobov`, `lattice:korobov:GENERATOR`, `lattice:fibonacci`, `lattice:extensible`, and `lattice:` before a
+/// generating vector.
+///
+/// ```
+/// assert_eq!(evenlight_samplers::parse("Lattice:1,55")?.name(), "lattice:1,55");
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
+pub fn parse(name: &str) -> Result<Box<dyn Sampler>> {
+    let lower = name.to_ascii_lowercase();
+    if let Some(parameters) = lower.strip_prefix("lattice:") {
+        return Ok(Box::new(Lattice::from_parameters(parameters)?));
+    }
+    ENTRIES.iter().find(|entry| entry.name == lower).map(Entry::create).ok_or_else(|| {
+        let names = Vec::from_iter(ENTRIES.iter().map(Entry::name));
+        Error::new(format!("there is no sampler `{name}`; use one of {}", names.join(", ")))
+    })
 }

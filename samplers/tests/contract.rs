@@ -64,7 +64,10 @@ fn a_column_of_the_wrong_length_is_refused() {
 #[test]
 fn the_registry_finds_each_sampler_by_its_own_name() {
     let names: Vec<&str> = registry().iter().map(|entry| entry.name()).collect();
-    assert_eq!(names, ["independent", "stratified", "halton", "sobol", "padded", "supercube"]);
+    assert!(names.iter().enumerate().all(|(at, name)| !names[..at].contains(name)), "{names:?}");
+    assert!(
+        ["independent", "stratified", "halton", "sobol", "padded", "supercube"].iter().all(|name| names.contains(name))
+    );
     for entry in registry() {
         assert_eq!(by_name(&entry.name().to_uppercase()).unwrap().name(), entry.name());
         assert_eq!(entry.summary().lines().count(), 1);

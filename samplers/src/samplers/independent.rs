@@ -3,18 +3,31 @@
 use fearless_simd::prelude::*;
 
 use crate::{
-    Batch, SLOT_DIMENSIONS,
+    Batch, PointSet, Request, Result, SLOT_DIMENSIONS,
     hash::{Key, Keys, Purpose},
     lanes::{self, Columns, Kernel, impl_sampler},
+    rows::{ALREADY_RANDOM, Random, from_rows},
 };
 
 /// Independent uniform values: a hash of the address. The variance of a mean of n is σ²/n.
 ///
-/// A point does not depend on the count.
+/// A point does not depend on the count. The scrambles of a point set are `none` and `shift`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Independent;
 
-impl_sampler!(Independent, "independent", fill);
+impl_sampler!(
+    Independent,
+    "independent",
+    fill,
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        let scramble = request.check(self.name(), Request::MAX_DIMENSIONS, ALREADY_RANDOM)?;
+        let random = Random::new(request.seed);
+        Ok(from_rows(request, scramble, move |index, row| {
+            let point = random.child(index);
+            (0_u32..).zip(row).for_each(|(dimension, value)| *value = point.child(dimension).unit());
+        }))
+    }
+);
 
 fn fill(batch: &Batch, columns: Columns) {
     lanes::run(&Noise::new(&mut Keys::new(batch.seed, Purpose::Values, batch.slot)), batch, columns);

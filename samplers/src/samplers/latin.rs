@@ -1,15 +1,52 @@
-//! Latin hypercube columns (McKay, Beckman and Conover 1979), which pad other samplers.
+//! Latin hypercube columns (McKay, Beckman and Conover 1979), which also pad other samplers.
 
 use fearless_simd::prelude::*;
 
 use super::independent::Noise;
 use crate::{
-    Batch, SLOT_DIMENSIONS,
+    Batch, PointSet, Request, Result, SLOT_DIMENSIONS,
     hash::{Key, Keys, Purpose, rehash_each},
-    lanes::{self, Columns, Kernel},
+    lanes::{self, Columns, Kernel, impl_sampler},
+    rows::{ALREADY_RANDOM, Random, from_rows},
     shuffle::Shuffle,
     strata::Strata,
 };
+
+/// A Latin hypercube, or N rooks: each dimension has one jittered point in each of `count` equal intervals. The
+/// variance of a mean of n is at most σ²/(n − 1), and far less for a sum of functions of one variable.
+///
+/// Any count and up to 65,536 dimensions. The scrambles are `none` and `shift`.
+///
+/// ```
+/// use evenlight_samplers::{LatinHypercube, Points, Request};
+///
+/// let points = Points::generate(&LatinHypercube, &Request::new(10, 3))?;
+/// assert_eq!(points.rows().filter(|point| point[2] < 0.3).count(), 3);
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LatinHypercube;
+
+impl_sampler!(
+    LatinHypercube,
+    "latin",
+    fill,
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        let scramble = request.check(self.name(), Request::MAX_DIMENSIONS, ALREADY_RANDOM)?;
+        let (random, count) = (Random::new(request.seed), request.count as u32);
+        Ok(from_rows(request, scramble, move |index, row| {
+            (0_u32..)
+                .zip(row)
+                .for_each(|(dimension, value)| *value = coordinate(random.child(dimension), index, count));
+        }))
+    }
+);
+
+/// One value of a column, in double precision.
+pub(super) fn coordinate(column: Random, index: u32, count: u32) -> f64 {
+    let [order, jitter] = column.split();
+    jitter.child(index).within(order.permute(index, count), count)
+}
 
 /// Gives each dimension one jittered point in each of `count` strata, in an order of its own.
 pub(super) fn fill(batch: &Batch, columns: Columns) {

@@ -4,10 +4,11 @@ use fearless_simd::prelude::*;
 
 use super::independent::Noise;
 use crate::{
-    Batch, SLOT_DIMENSIONS,
+    Batch, PointSet, Request, Result, SLOT_DIMENSIONS,
     arithmetic::Divisor,
     hash::{Key, Keys, Purpose, rehash_each},
     lanes::{self, Columns, Kernel, impl_sampler},
+    rows::{ALREADY_RANDOM, BELOW_ONE, Random, from_rows},
     shuffle::Shuffle,
     strata::Strata,
 };
@@ -17,10 +18,55 @@ use crate::{
 ///
 /// The grid has ⌊√count⌋ rows. Where these do not divide the count, the first rows have one cell more and are taller
 /// in proportion. Every cell then has area 1/count and is nearly square, so a prime count is as good as a square one.
+///
+/// A point set is one grid in all its d dimensions: the regular one for kᵈ points, and otherwise slabs of nearly
+/// equal counts, cut in the same way in turn. Dimensions past about log₂ count are not cut. The scrambles are `none`
+/// and `shift`.
+///
+/// ```
+/// use evenlight_samplers::{Points, Request, Stratified};
+///
+/// let points = Points::generate(&Stratified, &Request::new(64, 3))?;
+/// assert_eq!(points.rows().filter(|point| point.iter().all(|&value| value < 0.25)).count(), 1);
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Stratified;
 
-impl_sampler!(Stratified, "stratified", fill);
+impl_sampler!(
+    Stratified,
+    "stratified",
+    fill,
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        let scramble = request.check(self.name(), Request::MAX_DIMENSIONS, ALREADY_RANDOM)?;
+        let (count, [order, jitter]) = (request.count as u32, Random::new(request.seed).split());
+        let slabs = slabs_by_dimension(count, request.dimensions);
+        Ok(from_rows(request, scramble, move |index, row| {
+            let (mut cell, mut cells, jitter) =
+                (u64::from(order.permute(index, count)), count.into(), jitter.child(index));
+            for ((dimension, value), &slabs) in (0_u32..).zip(row).zip(&slabs) {
+                // Slab s starts at cell ⌊s·cells/slabs⌋, and is as thick as its share of the cells.
+                let slabs = u64::from(slabs).min(cells);
+                let slab = ((cell + 1) * slabs - 1) / cells;
+                let [start, end] = [slab, slab + 1].map(|slab| slab * cells / slabs);
+                let place = start as f64 + (end - start) as f64 * jitter.child(dimension).unit();
+                *value = (place / cells as f64).min(BELOW_ONE);
+                (cell, cells) = (cell - start, end - start);
+            }
+        }))
+    }
+);
+
+/// The most slabs that each dimension is cut into. The last parts all the cells that are left.
+fn slabs_by_dimension(count: u32, dimensions: usize) -> Vec<u32> {
+    let mut cells = count;
+    let root = |left: u32| {
+        let slabs = (1_u32..).find(|slabs| slabs.saturating_pow(left) >= cells).unwrap_or(cells);
+        cells = cells.div_ceil(slabs);
+        slabs
+    };
+    (2..=dimensions as u32).rev().map(root).chain([u32::MAX]).collect()
+}
 
 fn fill(batch: &Batch, columns: Columns) {
     let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);

@@ -1,7 +1,7 @@
 //! Point sets and measures that the test files share.
 #![allow(dead_code, reason = "each test file uses its own part")]
 
-use evenlight_samplers::{Batch, Sampler, registry};
+use evenlight_samplers::{Batch, Points, Request, Sampler, registry};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 pub type Point = [f64; 4];
@@ -71,4 +71,28 @@ pub fn looks_uniform(counts: &[u32]) -> bool {
     let expected = mean(counts.iter().map(|&count| f64::from(count)));
     let statistic: f64 = counts.iter().map(|&count| (f64::from(count) - expected).powi(2) / expected).sum();
     ChiSquared::new((counts.len() - 1) as f64).unwrap().sf(statistic) > 1e-7
+}
+
+/// A point set with its usual scramble.
+pub fn generate(sampler: &dyn Sampler, count: u32, dimensions: usize, seed: u64) -> Points {
+    Points::generate(sampler, &Request::new(count.into(), dimensions).with_seed(seed)).unwrap()
+}
+
+/// Four dimensions of a table from `first` on, with zeros past its last.
+pub fn slot_of(points: &Points, first: usize) -> Vec<Point> {
+    points.rows().map(|row| std::array::from_fn(|at| row.get(first + at).copied().unwrap_or(0.0))).collect()
+}
+
+/// Why a point set is refused.
+pub fn refusal(sampler: &dyn Sampler, count: u32, dimensions: usize) -> String {
+    sampler.point_set(&Request::new(count.into(), dimensions)).err().expect("a refusal").to_string()
+}
+
+/// The least distance between two points on the torus, in the given dimensions.
+pub fn least_distance(points: &[Point], dimensions: std::ops::Range<usize>) -> f64 {
+    let squared = |a: &Point, b: &Point| -> f64 {
+        dimensions.clone().map(|at| (a[at] - b[at]).abs()).map(|gap| gap.min(1.0 - gap).powi(2)).sum()
+    };
+    let all = points.iter().enumerate().flat_map(|(at, a)| points[..at].iter().map(move |b| (a, b)));
+    all.map(|(a, b)| squared(a, b)).fold(f64::INFINITY, f64::min).sqrt()
 }

@@ -1,0 +1,173 @@
+//! A table of points made elsewhere.
+
+use fearless_simd::prelude::*;
+
+use super::latin;
+use crate::{
+    Address, Batch, Error, PointSet, Points, Request, Result, SLOT_DIMENSIONS, Sampler, Scramble,
+    arithmetic::Divisor,
+    hash::{Key, Keys, Purpose, rehash_each},
+    lanes::{self, Columns, Kernel, gather},
+    rows::{BELOW_ONE, Random, from_rows, to_unit},
+    scramble,
+    shuffle::Shuffle,
+    structure::{Structure, is_progressive},
+};
+
+/// Your own points as a sampler, randomised for each pixel so that any table is unbiased.
+///
+/// - A table that is stratified in base 2 and is not a lattice gets Owen's scramble, which keeps a net a net. Any
+///   other gets a shift modulo 1, which keeps a lattice a lattice and keeps distances on the torus.
+/// - Asked for fewer points than it has, it gives the first ones if these are well spread, as those of a sequence
+///   are. Otherwise it gives a sublattice where the count allows one, or else a random subset for each pixel.
+/// - Dimensions past the table's are Latin hypercube columns.
+///
+/// A point set takes the scrambles `shift`, `digital` and `owen`. With `none` it is the first rows as they are, with 1
+/// moved just below 1.
+///
+/// ```
+/// use evenlight_samplers::{Points, Sampler, TableSampler};
+///
+/// let sampler = TableSampler::new("diagonal".to_owned(), Points::new(2, vec![0.25, 0.25, 0.75, 0.75])?)?;
+/// assert!(sampler.check_count(2).is_ok() && sampler.check_count(3).is_err());
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct TableSampler {
+    name: String,
+    points: Points,
+    /// Dimension by dimension, as fractions of 2³².
+    fractions: Vec<u32>,
+    structure: Structure,
+    progressive: bool,
+}
+
+impl TableSampler {
+    /// `name` is what reports and messages call it. The table may have up to 2³² − 1 points.
+    pub fn new(name: String, points: Points) -> Result<Self> {
+        if points.count() as u64 > Request::MAX_COUNT {
+            return Err(Error::new(format!("{name} has more than {} points", Request::MAX_COUNT)));
+        }
+        let column = |dimension: usize| points.rows().map(move |point| (point[dimension] * 2_f64.powi(32)) as u32);
+        let fractions = (0..points.dimensions()).flat_map(column).collect();
+        Ok(Self { name, fractions, structure: Structure::of(&points), progressive: is_progressive(&points), points })
+    }
+
+    fn rows(&self) -> u32 {
+        self.points.count() as u32
+    }
+
+    /// The step between the rows that make a set of `count`, unless they are to be chosen at random.
+    fn stride(&self, count: u32) -> Option<u32> {
+        if self.progressive || count >= self.rows() {
+            return Some(1);
+        }
+        (self.structure == Structure::Lattice && self.rows().is_multiple_of(count)).then(|| self.rows() / count)
+    }
+}
+
+impl Sampler for TableSampler {
+    fn sample(&self, address: Address) -> [f32; SLOT_DIMENSIONS] {
+        lanes::sample_by_fill(self, address)
+    }
+
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn check_count(&self, count: u32) -> Result<()> {
+        if count > self.rows() {
+            return Err(Error::new(format!("{} has {} points, too few for {count} samples", self.name, self.rows())));
+        }
+        Ok(())
+    }
+
+    fn fill(&self, batch: &Batch, mut columns: Columns) {
+        let (first, rows) = ((batch.slot as usize).saturating_mul(SLOT_DIMENSIONS), self.points.count());
+        let in_table = self.points.dimensions().saturating_sub(first).min(SLOT_DIMENSIONS);
+        let own: Columns = std::array::from_fn(|at| columns[at].take_if(|_| at < in_table));
+        if columns.iter().any(Option::is_some) {
+            latin::fill(batch, columns);
+        }
+        if in_table > 0 {
+            let kernel = Slot {
+                table: self,
+                fractions: &self.fractions[first * rows..],
+                stride: self.stride(batch.count.max(1)),
+                subset_key: Keys::new(batch.seed, Purpose::Reuse, 0).key(),
+                keys: Keys::new(batch.seed, Purpose::Table, batch.slot).keys(),
+            };
+            lanes::run(&kernel, batch, own);
+        }
+    }
+
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        let mut kinds = [Scramble::Shift, Scramble::Owen, Scramble::Digital, Scramble::None];
+        if self.structure == Structure::Binary {
+            kinds.swap(0, 1);
+        }
+        let (scramble, count) = (request.check(&self.name, Request::MAX_DIMENSIONS, &kinds)?, request.count as u32);
+        self.check_count(count)?;
+        let stride = if scramble == Scramble::None { Some(1) } else { self.stride(count) };
+        let ([subset, digits, padding], width) = (Random::new(request.seed).split(), self.points.dimensions());
+        Ok(from_rows(request, scramble, move |index, row| {
+            let source = stride.map_or_else(|| subset.permute(index, self.rows()), |stride| index * stride);
+            let point = &self.points.values()[source as usize * width..][..width];
+            for (dimension, value) in (0_u32..).zip(row) {
+                *value = match point.get(dimension as usize) {
+                    Some(value) => scramble_digits(value.min(BELOW_ONE), scramble, digits.child(dimension)),
+                    None => latin::coordinate(padding.child(dimension), index, count),
+                };
+            }
+        }))
+    }
+}
+
+/// Applies the scrambles that act on binary digits. Owen's is nested to 32 digits, and shifts the rest together.
+fn scramble_digits(value: f64, scramble: Scramble, random: Random) -> f64 {
+    let digits = (value * 2_f64.powi(64)) as u64;
+    let node = |depth: u32| random.child((digits >> 1 | 1 << 63) >> (63 - depth)).bits();
+    match scramble {
+        Scramble::Digital => to_unit(digits ^ random.bits()),
+        Scramble::Owen => to_unit((0..32).fold(digits ^ node(32) >> 32, |all, at| all ^ (node(at) & 1) << (63 - at))),
+        _ => value,
+    }
+}
+
+struct Slot<'a> {
+    table: &'a TableSampler,
+    /// From the slot's first dimension on.
+    fractions: &'a [u32],
+    stride: Option<u32>,
+    subset_key: Key,
+    keys: [Key; SLOT_DIMENSIONS],
+}
+
+impl Kernel for Slot<'_> {
+    #[inline(always)]
+    fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        let rows = self.table.rows();
+        let row = match self.stride {
+            // Past the count that `check_count` allows, points repeat.
+            Some(stride) => Divisor::new(rows).divide(simd, index * stride).1,
+            None => Shuffle::new(rows).apply(simd, [index], [self.subset_key.rehash::<S>(pixel)])[0],
+        };
+        let mut point = rehash_each::<S, _>(&self.keys, pixel);
+        for (dimension, value) in point.iter_mut().enumerate() {
+            if wanted[dimension] {
+                let plain = gather(simd, &self.fractions[dimension * rows as usize..], row);
+                *value = match self.table.structure {
+                    Structure::Binary => scramble::owen::<S>(plain.reverse_bits(), *value).reverse_bits(),
+                    Structure::Lattice | Structure::Other => plain + *value,
+                };
+            }
+        }
+        point
+    }
+}
