@@ -42,6 +42,7 @@ mod error;
 mod faure;
 mod generators;
 mod hash;
+pub mod integrate;
 mod lanes;
 mod level;
 mod memo;

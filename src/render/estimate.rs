@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use evenlight_samplers::integrate::derive_seed;
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -17,13 +18,7 @@ pub(crate) struct Replicate {
 impl Replicate {
     /// The seeds of different `number`s are unrelated, to each other and to those of any other `seed`.
     pub fn new(seed: u64, number: u32, count: u32) -> Self {
-        // SplitMix64's output function (Steele, Lea and Flood 2014).
-        let mix = |word: u64| {
-            let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            word ^ word >> 31
-        };
-        Self { seed: mix(mix(seed).wrapping_add((u64::from(number) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15))), count }
+        Self { seed: derive_seed(seed, number.into()), count }
     }
 
     /// Shares `spp` as evenly as possible.

@@ -11,7 +11,7 @@ use self::{
     estimate::{Estimate, Moments, Replicate},
     tracer::Tracer,
 };
-use crate::{Image, Result, Sampler, Scene, Settings, integrator::Integrator};
+use crate::{Error, Image, Result, Sampler, Scene, Settings, integrator::Integrator};
 
 /// How far a render has come, in paths.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +28,7 @@ pub struct Progress {
 /// Nothing is clamped or dropped: a sample that overflows leaves its pixel infinite or NaN.
 ///
 /// # Errors
-/// If a setting is out of range.
+/// If a setting is out of range, or the sampler cannot supply the count.
 pub fn render(scene: &Scene, sampler: &dyn Sampler, settings: &Settings) -> Result<Image> {
     render_with_progress(scene, sampler, settings, &|_| {})
 }
@@ -41,6 +41,12 @@ pub fn render_with_progress(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Image> {
     settings.validate()?;
+    // Adaptive counts have no bound.
+    let most = if settings.is_adaptive() { 1 << levels::MAX_LEVEL } else { settings.spp.div_ceil(settings.replicates) };
+    sampler.check_count(most).map_err(|cause| match settings.is_adaptive() {
+        true => Error::new(format!("{} cannot sample adaptively, which may take any count", sampler.name())),
+        false => Error::new(cause),
+    })?;
     let mut tracer = Tracer::new(Integrator::new(scene, sampler, settings), settings.width, progress);
     let (image, error) = if settings.is_adaptive() {
         let adaptive::Outcome { estimates, error } = adaptive::render(&mut tracer, settings);

@@ -3,6 +3,7 @@
 mod console;
 mod diff;
 mod init;
+mod integrate;
 mod interrupt;
 mod options;
 mod report;
@@ -50,6 +51,8 @@ struct CommandLine {
 enum Command {
     /// Write the bundled scenes into DIR/scenes, overwriting nothing
     Init(init::Arguments),
+    /// Estimate a test function's integral, with an error bar
+    Integrate(integrate::Arguments),
     /// List the samplers
     Samplers,
     /// Compare an image with a reference, allowing for noise
@@ -76,6 +79,7 @@ fn run() -> Result<ExitCode> {
     let command_line = CommandLine::parse();
     match command_line.command {
         Some(Command::Init(arguments)) => init::run(&arguments),
+        Some(Command::Integrate(arguments)) => integrate::run(&arguments),
         Some(Command::Samplers) => samplers::run(),
         Some(Command::Diff(arguments)) => return diff::run(&arguments),
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),
