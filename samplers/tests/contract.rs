@@ -3,8 +3,16 @@
 mod common;
 
 use common::{all_samplers, fill};
-use evenlight_samplers::{Batch, Sampler, SimdLevel, Sobol, by_name, registry};
+use evenlight_samplers::{Batch, Points, Sampler, SimdLevel, Sobol, TableSampler, by_name, parse, registry};
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
+
+/// The registry, and the samplers that take parameters.
+fn all_variants() -> impl Iterator<Item = Box<dyn Sampler>> {
+    let rules = ["korobov", "korobov:76", "fibonacci", "extensible", "1,18446744073709551615,55"];
+    let table = TableSampler::new("table".to_owned(), Points::new(5, vec![1.0; 15]).unwrap()).unwrap();
+    let lattices = rules.map(|rule| parse(&format!("lattice:{rule}")).unwrap());
+    all_samplers().chain(lattices).chain([Box::new(table) as Box<dyn Sampler>])
+}
 
 fn counts() -> impl Strategy<Value = u32> {
     prop_oneof![1..300_u32, 1..100_000_u32, 1_u32.., (0..32).prop_map(|bits| 1_u32 << bits), u32::MAX - 2..]
@@ -28,7 +36,7 @@ proptest! {
         let (pixels, indices): (Vec<u32>, Vec<u32>) =
             rows.iter().map(|&(pixel, from_end)| (pixel, count - 1 - from_end % count)).unzip();
         let mut batch = Batch::new(seed, count, slot, &pixels, &indices);
-        for sampler in all_samplers() {
+        for sampler in all_variants() {
             let expected: Vec<[f32; 4]> = batch.addresses().map(|address| sampler.sample(address)).collect();
             prop_assert!(expected.as_flattened().iter().all(|value| (0.0..1.0).contains(value)));
             for &level in SimdLevel::available() {
@@ -47,7 +55,7 @@ proptest! {
 #[test]
 fn addresses_out_of_range_still_give_values() {
     let (pixels, indices) = (Vec::from_iter(0..500), Vec::from_iter((0..499).chain([u32::MAX])));
-    for sampler in all_samplers() {
+    for sampler in all_variants() {
         for (count, slot) in [(0, 0), (0, 6000), (5, 0), (5, 6000), (97, 20)] {
             let points = fill(&*sampler, &Batch::new(0, count, slot, &pixels, &indices));
             assert!(points.as_flattened().iter().all(|value| (0.0..1.0).contains(value)), "{}", sampler.name());

@@ -15,7 +15,8 @@ static KUO: &[[u8; 4]] = include_bytes!("../../data/kuo-lattice-33002-1024-10485
 /// periodic functions. The scrambles are `shift`, which is the usual one, and `none`.
 ///
 /// The default searches for z component by component, for any count and up to 65,536 dimensions. Early dimensions
-/// count for more, and prime counts leave the most choice.
+/// count for more, and prime counts leave the most choice. A small count has few components to choose from (8 has
+/// two, up to sign), so some pairs of dimensions then lie on a diagonal.
 ///
 /// In rendering each pixel has its own shift. A searched vector covers one slot, and past the end of any vector its
 /// components are used again, with the points in a new random order each time.

@@ -20,7 +20,7 @@ use crate::{
 /// torus, so that they do not gather at the edges.
 ///
 /// A point set keeps its distance in all its dimensions together. It has at most 2²⁰ points in up to 3 dimensions,
-/// 2¹⁶ in up to 5, 2¹⁴ in up to 10 and 2¹² in up to 64. The scrambles are `none` and `shift`.
+/// 2¹⁶ in up to 5, 2¹⁴ in up to 10 and 2¹² in up to 64, which take some seconds. The scrambles are `none` and `shift`.
 ///
 /// Rendering takes any count. It has one 2D pattern for each, which is tiled past 4,096 points. Every pixel and pair
 /// of dimensions gives the pattern its own shift and order.
