@@ -24,13 +24,15 @@ pub(crate) fn matrix(dimension: usize) -> Matrix {
     };
     let record = &TABLE[HEADER.len() + row * RECORD_BYTES..][..RECORD_BYTES];
     let polynomial = field(record, 0, POLYNOMIAL_BITS);
+    expand(polynomial, (0..).map(|bit| field(record, POLYNOMIAL_BITS + (bit * bit - bit) / 2, bit) << 1 | 1))
+}
+
+/// The matrix of a polynomial, given with both end terms, and its initial numbers m₁, m₂, ….
+pub(crate) fn expand(polynomial: u32, initial: impl Iterator<Item = u32>) -> Matrix {
     let degree = polynomial.ilog2() as usize;
     let mut columns = [0; 32];
-    let mut position = POLYNOMIAL_BITS;
-    for (bit, column) in columns[..degree].iter_mut().enumerate() {
-        let initial = field(record, position, bit) << 1 | 1;
-        *column = initial.reverse_bits() >> (31 - bit);
-        position += bit;
+    for (bit, number) in initial.take(degree).enumerate() {
+        columns[bit] = number.reverse_bits() >> (31 - bit);
     }
     for bit in degree..columns.len() {
         let earlier = &columns[bit - degree..bit];

@@ -5,6 +5,19 @@ use fearless_simd::{prelude::*, u8x16};
 /// The entries that one byte shuffle looks up.
 const BLOCK: usize = 16;
 
+/// What Faure's permutation makes of a digit, in any base.
+pub(crate) const fn image(base: u32, digit: u32) -> u32 {
+    let half = base / 2;
+    if base.is_multiple_of(2) {
+        2 * image(half, digit % half) + digit / half
+    } else if digit == half {
+        half
+    } else {
+        let smaller = image(base - 1, digit - (digit > half) as u32);
+        smaller + (smaller >= half) as u32
+    }
+}
+
 /// Faure's permutation of the digits of a base below 256.
 pub(crate) struct FaurePermutation {
     images: [u8; 256],
@@ -13,22 +26,10 @@ pub(crate) struct FaurePermutation {
 
 impl FaurePermutation {
     pub(crate) const fn new(base: u8) -> Self {
-        let half = base / 2;
-        let mut images = [0; 256];
-        if base > 1 {
-            let smaller = Self::new(if base.is_multiple_of(2) { half } else { base - 1 }).images;
-            let mut digit = 0;
-            while digit < base {
-                images[digit as usize] = if base.is_multiple_of(2) {
-                    2 * smaller[(digit % half) as usize] + digit / half
-                } else if digit == half {
-                    half
-                } else {
-                    let image = smaller[(digit - (digit > half) as u8) as usize];
-                    image + (image >= half) as u8
-                };
-                digit += 1;
-            }
+        let (mut images, mut digit) = ([0; 256], 0);
+        while digit < base {
+            images[digit as usize] = image(base as u32, digit as u32) as u8;
+            digit += 1;
         }
         Self { images, base: base as usize }
     }

@@ -37,6 +37,7 @@
 
 mod arithmetic;
 mod darts;
+mod digital;
 mod directions;
 mod error;
 mod faure;
@@ -63,6 +64,6 @@ pub use points::{PointSet, Points, Request, Scramble};
 pub use registry::{Entry, by_name, parse, registry};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
 pub use samplers::{
-    CorrelatedMultiJitter, Halton, Independent, LatinHypercube, Lattice, MultiJitter, Orthogonal, Padded, PoissonDisk,
-    Sobol, Stratified, Supercube, TableSampler,
+    CorrelatedMultiJitter, CustomSobol, Faure, Halton, HaltonPlain, Hammersley, Independent, LatinHypercube, Lattice,
+    MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Sobol, Stratified, Supercube, TableSampler, ZSobol,
 };

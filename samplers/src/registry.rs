@@ -1,8 +1,8 @@
 //! The built-in samplers, by name.
 
 use crate::{
-    CorrelatedMultiJitter, Error, Halton, Independent, LatinHypercube, Lattice, MultiJitter, Orthogonal, Padded,
-    PoissonDisk, Result, Sampler, Sobol, Stratified, Supercube,
+    CorrelatedMultiJitter, Error, Faure, Halton, HaltonPlain, Hammersley, Independent, LatinHypercube, Lattice,
+    MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Result, Sampler, Sobol, Stratified, Supercube, ZSobol,
 };
 
 /// A built-in sampler: a row of the [`registry`].
@@ -41,6 +41,11 @@ static ENTRIES: &[Entry] = &[
     Entry::new::<Sobol>("sobol", "The high-dimensional Sobol' sequence, Owen-scrambled"),
     Entry::new::<Padded>("padded", "Sobol' for the camera and first hit, then a Latin hypercube"),
     Entry::new::<Supercube>("supercube", "Latin supercube: a shuffled 4D Sobol' net for each slot"),
+    Entry::new::<ZSobol>("zsobol", "Sobol' shared by neighbouring pixels, for blue-noise error"),
+    Entry::new::<HaltonPlain>("halton-plain", "The Halton sequence without digit permutations"),
+    Entry::new::<Hammersley>("hammersley", "The Hammersley set: i/n beside plain Halton"),
+    Entry::new::<Faure>("faure", "The Faure sequence: powers of the Pascal matrix in a prime base"),
+    Entry::new::<Niederreiter>("niederreiter", "Niederreiter's sequence in base 2, Owen-scrambled"),
     Entry::new::<Lattice>(
         "lattice",
         "A shifted rank-1 lattice; also lattice:korobov, :fibonacci, :extensible or :1,55",

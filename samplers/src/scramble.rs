@@ -15,6 +15,18 @@ pub(crate) fn owen<S: Simd>(mut digits: S::u32s, key: S::u32s) -> S::u32s {
     digits ^ (digits * 0x53a2_2864)
 }
 
+/// [`owen`] on one word, with 64 digits out and the first in bit 63. Points that differ do so in their first 32 digits,
+/// so the rest are a hash of those. The key's halves are the offset and the factor, which makes each image uniform.
+#[inline(always)]
+pub(crate) fn owen_wide(digits: u32, key: u64, tail_key: u32) -> u64 {
+    let head =
+        (digits ^ digits.wrapping_mul(0x3d20_adea)).wrapping_add(key as u32).wrapping_mul((key >> 32) as u32 | 1);
+    let head = head ^ head.wrapping_mul(0x0552_6c56);
+    let head = (head ^ head.wrapping_mul(0x53a2_2864)).reverse_bits();
+    let tail = (head ^ tail_key).wrapping_mul(0x21f0_aaad);
+    u64::from(head) << 32 | u64::from((tail ^ tail >> 15).wrapping_mul(0x735a_2d97))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -60,8 +60,10 @@ fn every_sampler_beats_monte_carlo_on_the_leading_slots() {
     let variance = FRAC_PI_4 * (1.0 - FRAC_PI_4);
     for sampler in all_samplers().filter(|sampler| sampler.name() != "independent") {
         for (count, slot) in [(3, 0), (10, 0), (60, 1), (97, 2), (256, 3)] {
+            // The stripes of bases 41 and 43 are what Faure's permutations are for.
+            let striped = sampler.name() == "halton-plain" && slot == 3;
             let error = squared_error(&*sampler, count, slot, 2000, disc);
-            assert!(error < variance / f64::from(count), "{} at {count} in slot {slot}", sampler.name());
+            assert_eq!(error < variance / f64::from(count), !striped, "{} at {count} in slot {slot}", sampler.name());
         }
     }
 }

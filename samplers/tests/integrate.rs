@@ -11,7 +11,8 @@ use evenlight_samplers::{
 fn every_test_function_has_its_exact_integral() {
     for function in TestFunction::all() {
         for dimensions in [1, 2, 3, 6] {
-            let found = integrate::estimate(&Sobol, &Request::new(1 << 13, dimensions), 16, |x| function.value(x));
+            // In one dimension a single point decides a step, and few replicates may all put it on one side.
+            let found = integrate::estimate(&Sobol, &Request::new(1 << 13, dimensions), 64, |x| function.value(x));
             let (found, exact) = (found.unwrap(), function.exact(dimensions));
             let close = (found.value - exact).abs() <= 5.0 * found.stderr + 1e-9 && found.stderr < 0.01 * exact.abs();
             assert!(close, "{} in {dimensions}: {found:?}, not {exact}", function.name());

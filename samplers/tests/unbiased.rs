@@ -22,6 +22,15 @@ fn join(left: &[Point], right: &[Point]) -> Vec<Point> {
     left.iter().zip(right).map(|(left, right)| [left[0], left[2], right[0], right[2]]).collect()
 }
 
+/// Pixels that should be independent. ZSobol correlates those of a tile on purpose, so it gets a tile for each.
+fn apart(sampler: &dyn Sampler, pixels: &[u32]) -> Vec<u32> {
+    let tile = |&bits: &u32| {
+        let Pixel { x, y } = Pixel::from_bits(bits);
+        Pixel { x: x % 1024 * 64, y: (x / 1024 + y % 16 * 64 + y / 16) * 64 }.to_bits()
+    };
+    if sampler.name() == "zsobol" { pixels.iter().map(tile).collect() } else { pixels.to_vec() }
+}
+
 #[test]
 fn each_point_is_uniform_over_seeds() {
     for sampler in all_samplers() {
@@ -41,6 +50,7 @@ fn each_point_is_uniform_over_seeds() {
 fn each_point_is_uniform_over_pixels() {
     let pixels: Vec<u32> = (0..40_000).map(|n| Pixel { x: n % 200, y: n / 200 }.to_bits()).collect();
     for sampler in all_samplers() {
+        let pixels = apart(&*sampler, &pixels);
         for count in COUNTS {
             for index in [0, count - 1] {
                 let indices = vec![index; pixels.len()];
@@ -67,7 +77,7 @@ fn no_seed_correlates_the_dimensions_of_a_slot() {
 fn neighbouring_seeds_and_pixels_are_independent() {
     for sampler in all_samplers() {
         let points = |seed, offset: u32| {
-            let pixels = Vec::from_iter((0..30_000).map(|n| 2 * n + offset));
+            let pixels = apart(&*sampler, &Vec::from_iter((0..30_000).map(|n| 2 * n + offset)));
             fill(&*sampler, &Batch::new(seed, 16, 1, &pixels, &vec![5; pixels.len()]))
         };
         for (seed, offset) in [(1, 0), (2, 0), (1 << 32, 0), (1 << 63, 0), (0, 1), (0, 1 << 16), (1, 1)] {

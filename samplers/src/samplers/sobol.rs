@@ -4,8 +4,10 @@ use std::sync::OnceLock;
 
 use fearless_simd::prelude::*;
 
+use super::latin;
 use crate::{
-    Batch, SLOT_DIMENSIONS,
+    Batch, PointSet, Request, Result, SLOT_DIMENSIONS, Scramble,
+    digital::{BinaryNet, OWEN_FIRST},
     directions::{self, Matrix},
     hash::{Key, Keys, Purpose},
     lanes::{self, Columns, GROUP, Kernel, impl_sampler},
@@ -20,10 +22,28 @@ use crate::{
 ///
 /// The table fills 5,300 slots, and in those a point does not depend on the count. Each further 5,300 slots use the
 /// table again, with new scrambles and the points in a new random order.
+///
+/// A point set has any count and up to 21,201 dimensions, in the table's order. It takes every scramble; the usual
+/// one is `owen`. Its points come in Gray-code order, so without a scramble they are SciPy's, row for row.
+///
+/// ```
+/// use evenlight_samplers::{Points, Request, Scramble, Sobol};
+///
+/// let points = Points::generate(&Sobol, &Request::new(4, 2).with_scramble(Scramble::None))?;
+/// assert_eq!(points.values(), [0.0, 0.0, 0.5, 0.5, 0.75, 0.25, 0.25, 0.75]);
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sobol;
 
-impl_sampler!(Sobol, "sobol", fill);
+impl_sampler!(
+    Sobol,
+    "sobol",
+    fill,
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        point_set(self.name(), request)
+    }
+);
 
 const TABLE_SLOTS: u32 = (directions::DIMENSIONS / SLOT_DIMENSIONS) as u32;
 
@@ -45,6 +65,31 @@ pub(super) fn fill(batch: &Batch, columns: Columns) {
     lanes::run(&SobolSlot::new(slot, batch.count, order, &mut keys), batch, columns);
 }
 
+/// As [`fill`], on other upper-triangular matrices. Latin hypercube columns fill up their last slot.
+pub(super) fn fill_from_table(table: &[Matrix], batch: &Batch, mut columns: Columns) {
+    let slots = table.len().div_ceil(SLOT_DIMENSIONS) as u32;
+    let (pass, rest) = (batch.slot / slots, &table[(batch.slot % slots) as usize * SLOT_DIMENSIONS..]);
+    let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);
+    if rest.len() < SLOT_DIMENSIONS {
+        let padding = std::array::from_fn(|dimension| columns[dimension].take_if(|_| dimension >= rest.len()));
+        latin::fill(&Batch { seed: keys.next_wide(), ..*batch }, padding);
+    }
+    let matrices = std::array::from_fn(|dimension| rest.get(dimension).copied().unwrap_or_default());
+    let order = (pass > 0).then(|| Order::new(batch.count, &mut Keys::new(batch.seed, Purpose::Reuse, pass)));
+    lanes::run(&SobolSlot { net: ScrambledNet::new(&matrices, batch.count, &mut keys), order }, batch, columns);
+}
+
+pub(super) fn point_set(name: &str, request: &Request) -> Result<Box<dyn PointSet>> {
+    let scramble = request.check(name, directions::DIMENSIONS, OWEN_FIRST)?;
+    Ok(Box::new(net((0..request.dimensions).map(directions::matrix), request, scramble)))
+}
+
+/// The points of `matrices` in Gray-code order, which adds to each column the one before it.
+pub(super) fn net(matrices: impl Iterator<Item = Matrix>, request: &Request, scramble: Scramble) -> BinaryNet {
+    let reorder = |matrix: Matrix| std::array::from_fn(|bit| matrix[bit] ^ if bit > 0 { matrix[bit - 1] } else { 0 });
+    BinaryNet::new(&Vec::from_iter(matrices.map(reorder)), request, scramble)
+}
+
 /// A random order of the points for each pixel.
 pub(super) struct Order {
     shuffle: Shuffle,
@@ -54,6 +99,20 @@ pub(super) struct Order {
 impl Order {
     pub(super) fn new(count: u32, keys: &mut Keys) -> Self {
         Self { shuffle: Shuffle::new(count), key: keys.key() }
+    }
+
+    #[inline(always)]
+    pub(super) fn apply<S: Simd>(
+        &self,
+        simd: S,
+        pixels: [S::u32s; GROUP],
+        indices: [S::u32s; GROUP],
+    ) -> [S::u32s; GROUP] {
+        let mut keys = pixels;
+        for key in &mut keys {
+            *key = self.key.rehash::<S>(*key);
+        }
+        self.shuffle.apply(simd, indices, keys)
     }
 }
 
@@ -83,11 +142,7 @@ impl Kernel for SobolSlot {
     #[inline(always)]
     fn reorder<S: Simd>(&self, simd: S, pixels: [S::u32s; GROUP], indices: [S::u32s; GROUP]) -> [S::u32s; GROUP] {
         let Some(order) = &self.order else { return indices };
-        let mut keys = pixels;
-        for key in &mut keys {
-            *key = order.key.rehash::<S>(*key);
-        }
-        order.shuffle.apply(simd, indices, keys)
+        order.apply(simd, pixels, indices)
     }
 
     #[inline(always)]
