@@ -1,10 +1,6 @@
 //! One coordinate of a digital net in any prime base.
 
-use super::{
-    Part, below,
-    images::{Images, apply_affine, random_affine},
-    in_stratum, random, unit,
-};
+use super::{Part, below, images::Images, in_stratum, nested::Nested, random, unit};
 use crate::{
     Request, Scramble,
     hash::{Keys, Purpose},
@@ -52,6 +48,7 @@ pub(crate) struct Axis {
     weights: Vec<u64>,
     strata: f64,
     images: Images,
+    nested: Option<Nested>,
     key: u64,
 }
 
@@ -90,6 +87,7 @@ impl Axis {
                 keeps_faure && generator == Generator::PermutedInverse,
                 &mut keys,
             ),
+            nested: (scramble == Scramble::Owen).then(|| Nested::new(base, request.count, key)),
             key,
         }
     }
@@ -109,17 +107,6 @@ impl Axis {
     #[inline]
     fn worth(&self, place: usize, digit: u32) -> u64 {
         u64::from(self.images.get(place, digit)) * self.weights[place]
-    }
-
-    /// Owen's scramble: each node of the tree of digits has a permutation of its own, and each leaf a jitter.
-    fn nested(&self, digits: &[u32]) -> f64 {
-        let (base, mut node, mut stratum) = (u64::from(self.base), 1, 0);
-        for &digit in &digits[..self.weights.len()] {
-            let permutation = random_affine(random(self.key, node), self.base);
-            stratum = stratum * base + u64::from(apply_affine(permutation, digit, self.base));
-            node = node * base + u64::from(digit);
-        }
-        in_stratum(stratum, unit(random(self.key, node)), self.strata)
     }
 }
 
@@ -152,12 +139,15 @@ impl Part for Axis {
                 for (place, (digit, gain)) in digits.iter_mut().zip(&self.steps[carry]).enumerate() {
                     let sum = *digit + gain;
                     let next = sum.min(sum.wrapping_sub(self.base));
-                    stratum = stratum + self.worth(place, next) - self.worth(place, *digit);
+                    if self.nested.is_none() {
+                        stratum = stratum + self.worth(place, next) - self.worth(place, *digit);
+                    }
                     *digit = next;
                 }
             }
-            *value = if self.scramble == Scramble::Owen {
-                self.nested(&digits)
+            *value = if let Some(nested) = &self.nested {
+                let (stratum, jitter) = nested.apply(&digits[..self.weights.len()]);
+                in_stratum(stratum, jitter, self.strata)
             } else {
                 let sum = in_stratum(stratum, jitter, self.strata) + shift;
                 sum - f64::from(sum >= 1.0)

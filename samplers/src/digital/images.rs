@@ -60,6 +60,6 @@ pub(super) fn random_affine(bits: u64, base: u32) -> (u32, u32) {
 }
 
 #[inline]
-pub(super) fn apply_affine((factor, offset): (u32, u32), digit: u32, base: u32) -> u32 {
+fn apply_affine((factor, offset): (u32, u32), digit: u32, base: u32) -> u32 {
     ((u64::from(factor) * u64::from(digit) + u64::from(offset)) % u64::from(base)) as u32
 }

@@ -6,6 +6,7 @@
 mod axis;
 mod binary;
 mod images;
+mod nested;
 mod order;
 
 pub(crate) use axis::{Axis, Generator};
