@@ -27,4 +27,6 @@ pub use read::points::{read_points, read_points_with_warnings};
 pub use render::{Progress, render, render_with_progress};
 pub use scene::Scene;
 pub use settings::{Heuristic, Settings, Strategy};
+#[doc(hidden)]
+pub use study::points;
 pub use study::{diff, sweep};

@@ -49,6 +49,7 @@ mod level;
 mod memo;
 mod net;
 mod points;
+pub mod quality;
 mod registry;
 mod rows;
 mod sampler;

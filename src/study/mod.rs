@@ -4,4 +4,5 @@ pub mod diff;
 pub(crate) mod error;
 pub(crate) mod heat;
 pub(crate) mod page;
+pub mod points;
 pub mod sweep;

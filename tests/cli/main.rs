@@ -3,6 +3,7 @@
 mod diff;
 mod flags;
 mod outputs;
+mod points;
 mod subcommands;
 mod support;
 mod sweep;

@@ -21,7 +21,12 @@ pub fn result_path(path: &Path) -> Result {
 }
 
 fn write_result(line: &[u8]) -> Result {
-    match io::stdout().write_all(&[line, b"\n"].concat()) {
+    stream(|stdout| stdout.write_all(&[line, b"\n"].concat()))
+}
+
+/// Lets `write` print results until it is done or the reader has gone.
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result {
+    match write(&mut io::stdout().lock()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
             Err(format!("standard output cannot be written: {cause}").into())
         }

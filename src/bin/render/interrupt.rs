@@ -36,6 +36,11 @@ pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Whether a signal is waiting for [`deferred`] work, which should then give up if it is long.
+pub fn is_pending() -> bool {
+    PENDING_STATUS.load(SeqCst) != 0
+}
+
 fn exit_if_pending() {
     match PENDING_STATUS.load(SeqCst) {
         0 => {}

@@ -6,6 +6,8 @@ mod init;
 mod integrate;
 mod interrupt;
 mod options;
+mod points;
+mod quality;
 mod report;
 mod samplers;
 mod scene;
@@ -59,6 +61,10 @@ enum Command {
     Diff(diff::Arguments),
     /// Compare samplers: a ranked table, a CSV file and a page of plots
     Sweep(Box<sweep::Arguments>),
+    /// Write a sampler's points as CSV, a NumPy array or a picture
+    Points(points::Arguments),
+    /// Measure how evenly the points in a file fill the unit cube
+    Quality(quality::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -83,6 +89,8 @@ fn run() -> Result<ExitCode> {
         Some(Command::Samplers) => samplers::run(),
         Some(Command::Diff(arguments)) => return diff::run(&arguments),
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),
+        Some(Command::Points(arguments)) => points::run(&arguments),
+        Some(Command::Quality(arguments)) => quality::run(&arguments),
         None => scene::run(&command_line.scene),
     }?;
     Ok(ExitCode::SUCCESS)

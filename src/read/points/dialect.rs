@@ -10,13 +10,25 @@ const QUOTES: [char; 2] = ['"', '\''];
 pub(super) fn lines(text: &str) -> impl Iterator<Item = &str> + Clone {
     text.lines().filter_map(|line| {
         let line = line.trim_start_matches(|letter| is_blank(letter) || BRACKETS.contains(&letter));
-        let line = line.split_once('#').map_or(line, |(before, _)| before);
+        let comment = line.find('#').filter(|&start| !is_spreadsheet_error(&line[start..]));
+        let line = &line[..comment.unwrap_or(line.len())];
         let line = line.split_once("//").map_or(line, |(before, _)| before);
         let line =
             line.trim_end_matches(|letter| is_blank(letter) || BRACKETS.contains(&letter) || ",;|".contains(letter));
         let is_empty = line.chars().all(|letter| is_blank(letter) || ",;|\"".contains(letter));
-        (!is_empty && !line.starts_with('%')).then_some(line)
+        (!is_empty && !line.starts_with('%') && !line.starts_with("```")).then_some(line)
     })
+}
+
+/// Whether `text` starts with a cell such as `#N/A`, `#DIV/0!` or `#####`. Taken for a comment, it would lose a point.
+pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix('#') else { return false };
+    let name = rest.trim_start_matches(|letter: char| letter.is_uppercase() || "/0¡¿".contains(letter));
+    let is_overflow = rest.starts_with("##") && rest.trim_start_matches('#').starts_with([',', ';', '\t']);
+    is_overflow
+        || (name.len() < rest.len() && name.starts_with(['!', '?']))
+        || rest.starts_with("N/A")
+        || rest.starts_with("NV")
 }
 
 /// Joining files leaves byte-order marks inside them, and pasting leaves zero-width spaces.
@@ -39,6 +51,11 @@ impl Dialect {
             Some(',') if has_decimal_commas(&sample) => Self(None),
             separator => Self(separator),
         }
+    }
+
+    /// The fewest columns that `header` can name, since a name may hold spaces.
+    pub fn fewest_names(self, header: &str) -> usize {
+        Self(self.0.or(Some(','))).fields(header).count()
     }
 
     /// The fields of a line, without padding and quotes.

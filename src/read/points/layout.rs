@@ -1,6 +1,6 @@
 //! Where the points are in a text file: below any titles and header, and right of any index.
 
-use super::dialect::{Dialect, lines, number, whole};
+use super::dialect::{Dialect, is_spreadsheet_error, lines, number, whole};
 use crate::read::text::Source;
 
 /// What programs write for a value that is missing.
@@ -14,8 +14,8 @@ pub(super) struct Layout<'a> {
     pub heading_lines: usize,
     /// The last of those. Joined files repeat it.
     pub header: Option<&'a str>,
-    /// How many leading fields are not coordinates.
-    pub index_columns: usize,
+    /// For each field of the first point, whether it is an index or a label, and so no coordinate.
+    pub skipped: Vec<bool>,
     /// Where the file could be read in another way, and how it was read.
     pub doubts: Vec<(usize, String)>,
 }
@@ -32,9 +32,45 @@ impl<'a> Layout<'a> {
             doubts.extend(doubt.map(|doubt| (source.offset_of(first), doubt.to_owned())));
         }
         let header = all.clone().take(heading_lines).last();
-        let index_columns = index_columns(dialect, header, all.skip(heading_lines));
-        Self { dialect, heading_lines, header, index_columns, doubts }
+        let rows = all.skip(heading_lines).filter(|&line| Some(line) != header);
+        let index_columns = index_columns(dialect, header, rows.clone());
+        let mut skipped = text_columns(dialect, rows);
+        let names = header.map_or(0, |header| dialect.fields(header).count());
+        if names != skipped.len() {
+            // Without a name, text among the numbers is more likely damage.
+            skipped.fill(false);
+        }
+        let mut doubt = |cause: String| doubts.extend(header.map(|header| (source.offset_of(header), cause)));
+        if let Some(column) = (index_columns..skipped.len()).find(|&column| skipped[column]) {
+            doubt(format!("columns of text are left out, starting with column {}", column + 1));
+        }
+        if let Some(names) = header.map(|header| dialect.fewest_names(header)).filter(|&names| names > skipped.len()) {
+            doubt(format!("the header names {names} columns, but the rows fill {}", skipped.len()));
+        }
+        skipped[..index_columns].fill(true);
+        Self { dialect, heading_lines, header, skipped, doubts }
     }
+}
+
+/// Whether a field is text, and not a number that is missing or damaged.
+fn is_word(field: &str) -> bool {
+    let is_missing =
+        field.is_empty() || is_spreadsheet_error(field) || MISSING.contains(&field.to_lowercase().as_str());
+    number(field).is_none() && !is_missing && !field.starts_with("0.")
+}
+
+/// For each column, whether it starts with a word and holds no number.
+fn text_columns<'a>(dialect: Dialect, mut rows: impl Iterator<Item = &'a str>) -> Vec<bool> {
+    let mut is_text: Vec<bool> = rows.next().iter().flat_map(|row| dialect.fields(row)).map(is_word).collect();
+    if is_text.contains(&true) {
+        for row in rows {
+            is_text
+                .iter_mut()
+                .zip(dialect.fields(row))
+                .for_each(|(is_text, field)| *is_text &= number(field).is_none());
+        }
+    }
+    is_text
 }
 
 /// Whether a line is a title or names the columns. A damaged first point must not pass for one.
@@ -42,7 +78,6 @@ fn is_heading(dialect: Dialect, line: &str) -> bool {
     let fields = || dialect.fields(line).filter(|field| !field.is_empty());
     let is_coordinate = |field: &str| number(field).is_some_and(|value| (0.0..=1.0).contains(&value));
     let is_fraction = |field: &str| whole(field).is_none() && (is_coordinate(field) || field.starts_with("0."));
-    let is_word = |field: &str| number(field).is_none() && !MISSING.contains(&field.to_lowercase().as_str());
     fields().any(is_word) && !fields().any(is_fraction) && !fields().next().is_some_and(is_coordinate)
 }
 

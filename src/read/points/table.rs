@@ -13,13 +13,15 @@ use crate::{
 
 /// The points, and warnings.
 pub(super) fn read(source: &Source) -> Result<(Points, Vec<String>)> {
-    let Layout { dialect, heading_lines, header, index_columns, doubts } = Layout::detect(source);
+    let Layout { dialect, heading_lines, header, skipped, doubts } = Layout::detect(source);
     let rows = lines(&source.text).skip(heading_lines).filter(|&line| Some(line) != header);
     let (mut values, mut dimensions) = (Vec::new(), 0);
     for (line, row) in rows.zip(1_u64..) {
         let error = |cause: String| source.error(source.offset_of(line), format_args!("row {row}{cause}"));
         let start = values.len();
-        for (column, field) in dialect.fields(line).enumerate().skip(index_columns) {
+        for (column, field) in
+            dialect.fields(line).enumerate().filter(|&(column, _)| skipped.get(column) != Some(&true))
+        {
             values.push(coordinate(field).map_err(|cause| error(format!(", column {}: {cause}", column + 1)))?);
         }
         let length = values.len() - start;

@@ -58,6 +58,8 @@ fn a_first_line_that_could_be_a_header_or_a_point_is_settled_or_warned_of() {
         ("0,1,2\n0.5,0.25,0.5", &[0.5, 0.25, 0.5], 0),
         ("0\n0.0\n0.5", &[0.0, 0.5], 0),
         ("0\n0.5", &[0.0, 0.5], 1),
+        ("x,note,y\n0.5,good,0.25\n1,,0", &[0.5, 0.25, 1.0, 0.0], 1),
+        ("x,y\n0.5,\n0.25,", &[0.5, 0.25], 1),
         ("0,5\n0,25", &[0.5, 0.25], 0),
     ] {
         let (points, found) = read(text).unwrap();
@@ -73,6 +75,10 @@ fn bad_text_is_refused_with_its_line_and_row() {
     assert_refused("NA,NA\n0.3,0.4", ":1: row 1, column 1");
     assert_refused("0.1,0.2\nnan,0.4", ":2: row 2, column 1: `nan` is not a number");
     assert_refused(",0.2\n0.3,0.4", "row 1, column 1: the value is missing");
+    for cell in ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####"] {
+        assert_refused(format!("x,y\n{cell},0.2\n0.3,0.4"), ":2: row 1, column 1");
+    }
+    assert_refused("x,y\n0.1,oops\n0.3,0.4", ":2: row 1, column 2");
     assert_refused("x,y\n", "no points");
     assert_refused("", "no points");
     assert_refused(b"PK\x03\x04\0\0", "archive");
