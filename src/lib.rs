@@ -24,6 +24,7 @@ pub use crate::image::Image;
 pub use error::{Error, Result};
 pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
 pub use read::points::{read_points, read_points_with_warnings};
+pub use read::sampler::open_sampler;
 pub use render::{Progress, render, render_with_progress};
 pub use scene::Scene;
 pub use settings::{Heuristic, Settings, Strategy};

@@ -13,3 +13,7 @@ done
 # Error against time, which needs a machine that is otherwise idle.
 render sweep scenes/veach_mis.toml scenes/cornell.toml --spp 4,16,64,256 -o renders/sweep \
     --plot renders/gallery/error-against-time.svg
+
+for sampler in $(render samplers | cut -d ' ' -f 1); do
+    render points --sampler "$sampler" -n 256 -d 2 -o "renders/gallery/points/$sampler.svg"
+done

@@ -4,9 +4,19 @@
 //! [0, 1). Nothing depends on the order of calls, so any number of threads gets the same values. Each seed and each
 //! pixel is an independent randomisation of the same point set.
 //!
-//! The built-in samplers are [`Independent`], [`Stratified`], [`Halton`], [`Sobol`], [`Padded`] and [`Supercube`];
-//! [`registry`] lists them and [`by_name`] finds one. Each is unbiased at any count and slot. Their values are
-//! multiples of 2⁻²⁴, and the same on every instruction set.
+//! [`registry`] lists the built-in samplers, such as [`Sobol`], [`Halton`] and [`Lattice`], and [`parse`] finds one by
+//! name. Each is unbiased at any count and slot. Their values are multiples of 2⁻²⁴, and the same on every instruction
+//! set. The same constructions give [`Points`] in double precision, which [`quality`] measures and [`integrate`] uses.
+//!
+//! # A table of points
+//!
+//! ```
+//! use evenlight_samplers::{Points, Request, Scramble, Sobol};
+//!
+//! let points = Points::generate(&Sobol, &Request::new(4, 2).with_scramble(Scramble::None))?;
+//! assert_eq!(points.values(), [0.0, 0.0, 0.5, 0.5, 0.75, 0.25, 0.25, 0.75]);
+//! # Ok::<(), evenlight_samplers::Error>(())
+//! ```
 //!
 //! # One point at a time
 //!

@@ -7,6 +7,7 @@ mod obj;
 mod paths;
 mod placement;
 pub(crate) mod points;
+pub(crate) mod sampler;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -4,6 +4,7 @@ mod diff;
 mod flags;
 mod outputs;
 mod points;
+mod sampler_files;
 mod subcommands;
 mod support;
 mod sweep;

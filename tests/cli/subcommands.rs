@@ -54,7 +54,10 @@ fn help_has_examples_and_the_manual_has_every_flag() {
     let flags: Vec<&str> = help.split_whitespace().filter(|word| word.starts_with("--")).collect();
     assert!(flags.contains(&"--max-depth"));
     for flag in flags {
-        assert!(include_str!("../../docs/command-line.md").contains(flag), "{flag} is not in the manual");
+        assert!(
+            include_str!("../../docs/command-line.md").contains(flag.trim_end_matches(',')),
+            "{flag} is not in the manual"
+        );
     }
     folder.refuse("", "Usage");
 }

@@ -16,11 +16,12 @@ pub fn run() -> Result {
 }
 
 pub fn create(name: &str) -> Result<Box<dyn Sampler>> {
-    if let Some(sampler) = evenlight::samplers::by_name(name) {
-        return Ok(sampler);
+    let opened = evenlight::open_sampler(name, console::warning);
+    if opened.is_ok() || name.contains(':') {
+        return Ok(opened?);
     }
     let names: Vec<&str> = registry().iter().map(|entry| entry.name()).collect();
     let guess = suggest::nearest(name, names.iter().copied());
     let guess = guess.map_or(".".to_owned(), |guess| format!("; did you mean `{guess}`?"));
-    Err(format!("unknown sampler `{name}`{guess} The samplers are {}", names.join(", ")).into())
+    Err(format!("unknown sampler `{name}`{guess} The samplers are {} and file:POINTS", names.join(", ")).into())
 }

@@ -18,7 +18,7 @@ pub struct Arguments {
     #[arg(required = true)]
     scene: Option<PathBuf>,
     #[arg(long, value_name = "NAME")]
-    #[arg(help = format!("One of those that `render samplers` lists [default: the scene's, or {}]", samplers::DEFAULT))]
+    #[arg(help = format!("One of those that `render samplers` lists, or file:POINTS [default: the scene's, or {}]", samplers::DEFAULT))]
     sampler: Option<String>,
     /// A linear .exr or an sRGB .png; may be repeated [default: renders/<scene>-<sampler>.png and .exr]
     #[arg(short, long = "output", value_name = "FILE")]
@@ -98,6 +98,7 @@ fn scene_sampler(scene: &Scene, path: &Path) -> Result<Box<dyn Sampler>> {
 }
 
 fn default_outputs(scene: &Path, sampler: &str) -> Vec<PathBuf> {
+    let sampler = sampler.replace(|letter: char| !letter.is_alphanumeric() && !"._".contains(letter), "-");
     let named = |extension| {
         let mut name = scene.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{sampler}.{extension}"));

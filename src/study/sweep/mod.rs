@@ -137,6 +137,9 @@ impl Sweep {
         if self.strategies.is_empty() || self.spp.is_empty() {
             return Err(Error::new("a sweep needs at least one strategy and one sample count"));
         }
+        for sampler in samplers {
+            self.spp.iter().try_for_each(|&spp| sampler.check_count(spp)).map_err(Error::new)?;
+        }
         if !(1..=MAX_RUNS).contains(&self.runs) {
             return Err(Error::new(format!("the number of runs must be from 1 to {MAX_RUNS}, not {}", self.runs)));
         }

@@ -1,0 +1,41 @@
+//! Samplers that a user's files define, and `render integrate`.
+
+use crate::support::Folder;
+
+#[test]
+fn a_table_of_points_renders_and_its_faults_are_named() {
+    let folder = Folder::new();
+    folder.succeed("points --sampler sobol -n 16 -d 6 -o sets/a.npy");
+    let printed = folder.succeed("ball.toml --size 4x4 --spp 16 --sampler file:sets/a.npy");
+    assert!(printed.stdout.starts_with("renders/ball-file-sets-a.npy.png\n"), "{}", printed.stdout);
+    folder.refuse("ball.toml --spp 17 --sampler file:sets/a.npy", "16");
+    folder.refuse("ball.toml --target-error 0.1 --sampler file:sets/a.npy", "adaptively");
+    folder.refuse("sweep ball.toml --spp 4,32 --samplers file:sets/a.npy -o out", "16");
+    folder.succeed("sweep ball.toml --size 8x8 --spp 4,16 --runs 2 --samplers file:sets/a.npy -o out");
+    for (text, cause) in [("0.1,0.2\n0.3,1.5\n", "row 2"), ("0.1,0.2\n0.3\n", "row 2")] {
+        folder.write("bad.csv", text);
+        folder.refuse("ball.toml --sampler file:bad.csv", cause);
+    }
+}
+
+#[test]
+fn the_first_direction_numbers_of_the_table_give_sobol_points() {
+    let folder = Folder::new();
+    folder.write("numbers.txt", "\u{feff}d s a m_i\r\n2 1 0 1\r\n3 2 1 1 3\r\n");
+    let points = |name: &str| folder.succeed(&format!("points --sampler {name} -n 32 -d 3 --scramble none")).stdout;
+    assert_eq!(points("sobol:numbers.txt"), points("sobol"));
+    folder.write("numbers.txt", "2 1 0 1\n3 2 1 1 2\n");
+    folder.refuse("points --sampler sobol:numbers.txt -n 4", "numbers.txt: line 2");
+}
+
+#[test]
+fn an_integral_lies_in_its_interval() {
+    let folder = Folder::new();
+    for more in ["", "--adaptive", "--indices"] {
+        let found = folder
+            .json(&format!("integrate --function ball -d 3 --sampler sobol -n 1024 --replicates 16 --json {more}"));
+        let [low, exact, high] = ["low", "exact", "high"].map(|key| found[key].as_f64().unwrap());
+        assert!(low < exact && exact < high && (exact - std::f64::consts::FRAC_PI_6).abs() < 1e-15, "{found}");
+    }
+    folder.refuse("integrate --function exp --replicates 1", "replicates");
+}
