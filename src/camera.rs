@@ -1,39 +1,57 @@
 //! From a place on the film to a ray.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 
 use crate::{
-    scene::description,
-    simd::{Float, Record, Simd, Vector},
+    geometry::Rays,
+    scene::description::{self, Projection, Span},
+    simd::{Float, Record, Simd},
     warp,
 };
 
-/// A pinhole or thin-lens camera, for one size of image.
+/// A pinhole, thin-lens or orthographic camera, for one size of image.
 #[derive(Clone, Copy)]
 pub(crate) struct Camera {
     position: Vec3,
-    /// The unnormalised direction through the top left corner of the image, and its change per pixel.
+    /// Through the top left corner of the image, and the change per pixel: an unnormalised direction or, for an
+    /// orthographic camera, a shift of the origin.
     corner: Vec3,
     across: Vec3,
     down: Vec3,
+    /// The direction of all the rays of an orthographic camera.
+    parallel: Option<Vec3>,
     /// Two perpendicular radii of the lens.
     lens: Option<[Vec3; 2]>,
     inverse_focus_distance: f32,
+    clip: [f32; 2],
 }
 
 impl Camera {
     pub fn new(camera: &description::Camera, width: u32, height: u32) -> Self {
         let [right, up, back] = [0, 1, 2].map(|axis| camera.to_world.matrix3.col(axis));
-        let pixel = 2.0 * (camera.fov.to_radians() / 2.0).tan() / f64::from(height);
+        let size = DVec2::new(width.into(), height.into());
+        let span = match camera.span {
+            Span::Width => size.x,
+            Span::Height => size.y,
+            Span::Diagonal => size.length(),
+            Span::Smaller => size.min_element(),
+            Span::Larger => size.max_element(),
+        };
+        let (half_span, middle, parallel) = match camera.projection {
+            Projection::Perspective { fov } => ((fov.to_radians() / 2.0).tan(), -back, None),
+            Projection::Orthographic => (1.0, DVec3::ZERO, Some(-back.as_vec3())),
+        };
+        let pixel = 2.0 * half_span / span;
         let (across, down) = (right * pixel, -up * pixel);
-        let corner: DVec3 = -back - (across * f64::from(width) + down * f64::from(height)) / 2.0;
         Self {
             position: camera.to_world.translation.as_vec3(),
-            corner: corner.as_vec3(),
+            corner: (middle - (across * size.x + down * size.y) / 2.0).as_vec3(),
             across: across.as_vec3(),
             down: down.as_vec3(),
+            parallel,
             lens: (camera.aperture > 0.0).then(|| [right, up].map(|axis| (axis * camera.aperture).as_vec3())),
             inverse_focus_distance: camera.focus_distance.recip() as f32,
+            clip: camera.clip.map(|depth| depth as f32),
         }
     }
 
@@ -41,19 +59,25 @@ impl Camera {
         self.lens.is_some()
     }
 
-    /// The origin and direction for a point of the image, in pixels from its top left, and a sample of the lens.
+    /// For a point of the image, in pixels from its top left, and a sample of the lens.
     #[inline(always)]
-    pub fn ray<S: Simd>(&self, [x, y]: [Float<S>; 2], [u, v]: [Float<S>; 2]) -> (Vector<S>, Vector<S>) {
+    pub fn ray<S: Simd>(&self, [x, y]: [Float<S>; 2], [u, v]: [Float<S>; 2]) -> Rays<S> {
         let simd = x.simd();
         let mut origin = self.position.splat(simd);
         let mut direction =
             self.across.splat(simd).mul_add(x, self.down.splat(simd).mul_add(y, self.corner.splat(simd)));
+        if let Some(parallel) = self.parallel {
+            (origin, direction) = (origin + direction, parallel.splat(simd));
+        }
         if let Some([right, up]) = self.lens {
             let point = warp::disk(u, v);
             let shift = right.splat(simd).mul_add(point.x, up.splat(simd) * point.y);
             origin = origin + shift;
             direction = shift.mul_add(-self.inverse_focus_distance, direction);
         }
-        (origin, direction.normalize())
+        let ([near, far], length_squared) = (self.clip, direction.length_squared());
+        let inverse_length = length_squared.inverse_sqrt();
+        let reach = length_squared * inverse_length * (far - near);
+        Rays { reach, ..Rays::from_afar(direction.mul_add(near, origin), direction * inverse_length) }
     }
 }

@@ -63,6 +63,18 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// What camera rays meet first, averaged over each pixel. It is 0 where they meet nothing.
+    Layer {
+        /// The surface's colour: for a metal, its reflectance seen head on.
+        Albedo = "albedo",
+        /// The shading normal in the scene's space, on the camera's side.
+        Normal = "normal",
+        /// The distance along the ray.
+        Depth = "depth",
+    }
+}
+
 /// The settings of one render. Start from those of a scene and change fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -93,7 +105,11 @@ pub struct Settings {
     pub bsdf_samples: u32,
     /// The instruction set.
     pub simd: SimdLevel,
+    /// What the image holds beside its colours.
+    pub layers: Vec<Layer>,
     pub(crate) filter: Filter,
+    /// Makes it black where the camera sees it directly.
+    pub(crate) hide_environment: bool,
 }
 
 impl Default for Settings {
@@ -112,7 +128,9 @@ impl Default for Settings {
             light_samples: 1,
             bsdf_samples: 1,
             simd: SimdLevel::best(),
-            filter: Filter::Box,
+            filter: Filter::BOX,
+            hide_environment: false,
+            layers: Vec::new(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Transformed cubes, intersected as three slabs: cheaper than six quads, and watertight.
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
 use super::{
     Rays,
@@ -14,13 +14,19 @@ pub(super) struct Cuboid {
     axes: [Coordinate; 3],
 }
 
-/// The faces at −x, +x, −y, +y, −z and +z, each with its distance from the centre.
-pub(super) fn sides(to_world: &DAffine3) -> [(Parallelogram, f64); 6] {
+/// By side, the directions of u and v, as on Mitsuba 3's cube.
+const TANGENTS: [[DVec3; 2]; 6] = {
+    let (x, y, z) = (DVec3::X, DVec3::Y, DVec3::Z);
+    [[y, z], [y, DVec3::NEG_Z], [z, x], [DVec3::NEG_X, DVec3::NEG_Z], [DVec3::NEG_Y, x], [y, x]]
+};
+
+/// The faces at −x, +x, −y, +y, −z and +z, each with its distance from the centre. `outward` is ±1.
+pub(super) fn sides(to_world: &DAffine3, outward: f64) -> [(Parallelogram, f64); 6] {
     std::array::from_fn(|side| {
-        let axis = |step: usize| to_world.matrix3.col((side / 2 + step) % 3);
-        let outward = if side % 2 == 0 { -axis(0) } else { axis(0) };
-        let face = Parallelogram::new(to_world.translation + outward, axis(1), axis(2), -outward);
-        (face, face.normal.dot(outward))
+        let reach = to_world.matrix3.col(side / 2) * if side % 2 == 0 { -1.0 } else { 1.0 };
+        let [axis_u, axis_v] = TANGENTS[side].map(|tangent| to_world.matrix3 * tangent);
+        let face = Parallelogram::new(to_world.translation + reach, axis_u, axis_v, reach * -outward);
+        (face, face.normal.dot(reach).abs())
     })
 }
 
@@ -37,8 +43,7 @@ fn slab<S: Simd>(axis: &Coordinate, first_side: u32, rays: &Rays<S>) -> (Float<S
 
 impl Cuboid {
     pub fn new(to_world: &DAffine3) -> Self {
-        let to_local = to_world.matrix3.inverse();
-        Self { axes: [0, 1, 2].map(|axis| Coordinate::new(to_local.row(axis), to_world.translation)) }
+        Self { axes: Coordinate::all(to_world) }
     }
 
     /// Also gives the number of the side, in the order of [`sides`].

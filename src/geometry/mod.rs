@@ -2,7 +2,10 @@
 
 mod bounds;
 mod build;
+mod chart;
 mod cuboid;
+mod cylinder;
+mod instance;
 mod primitive;
 mod quad;
 mod sphere;
@@ -14,6 +17,8 @@ mod triangle;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use build::{GeometryBuilder, Patch};
+pub(crate) use chart::{Chart, Unwrapped};
+pub(crate) use cylinder::error as round_error;
 pub(crate) use sphere::{Approach, Sphere};
 pub(crate) use surface::{Look, Surfaces};
 pub(crate) use tree::Traversal;
@@ -39,19 +44,28 @@ record! {
         source: Int,
         /// [`NONE`], until tracing finds a surface.
         hit: Int,
+        /// If the source or, after tracing, the hit is part of an instance: which one.
+        instance: Int,
     }
 }
 
 impl<S: Simd> Rays<S> {
     #[inline(always)]
-    pub fn leaving(source: Int<S>, origin: Vector<S>, direction: Vector<S>) -> Self {
-        Self { origin, direction, reach: origin.x.constant(f32::INFINITY), source, hit: source.constant(NONE) }
+    pub fn leaving([source, instance]: [Int<S>; 2], origin: Vector<S>, direction: Vector<S>) -> Self {
+        Self {
+            origin,
+            direction,
+            reach: origin.x.constant(f32::INFINITY),
+            source,
+            hit: source.constant(NONE),
+            instance,
+        }
     }
 
     /// Rays that start on no surface.
     #[inline(always)]
     pub fn from_afar(origin: Vector<S>, direction: Vector<S>) -> Self {
-        Self::leaving(Int::splat(origin.x.simd(), NONE), origin, direction)
+        Self::leaving([Int::splat(origin.x.simd(), NONE); 2], origin, direction)
     }
 }
 
@@ -60,6 +74,8 @@ pub(crate) struct Geometry {
     loose: Vec<Primitive>,
     tree: Option<Tree>,
     faces: Table<Face>,
+    /// Of each face.
+    charts: Table<Chart>,
     meshes: Meshes,
 }
 

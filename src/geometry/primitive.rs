@@ -1,6 +1,6 @@
 //! Shapes that are intersected by formula.
 
-use super::{Rays, cuboid::Cuboid, quad::Quad, sphere::Sphere};
+use super::{Rays, cuboid::Cuboid, cylinder::Cylinder, quad::Quad, sphere::Sphere};
 use crate::simd::{Float, Int, Mask, Record, Simd, record};
 
 #[derive(Clone, Copy, Debug)]
@@ -8,6 +8,10 @@ pub(super) enum Form {
     Quad(Quad),
     Cuboid(Cuboid),
     Sphere(Sphere),
+    Disk(Quad),
+    Cylinder(Cylinder),
+    /// Its number. Only the tree can follow a ray into it.
+    Instance(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +32,10 @@ impl Primitive {
     pub fn intersect<S: Simd>(&self, rays: &mut Rays<S>) {
         let mut face = Int::splat(rays.reach.simd(), self.first_face);
         let Crossing { found, distance } = match &self.form {
-            Form::Quad(quad) => quad.cross(rays),
+            Form::Quad(quad) => quad.cross(rays, false),
+            Form::Disk(square) => square.cross(rays, true),
+            Form::Cylinder(cylinder) => cylinder.cross(rays),
+            Form::Instance(_) => return,
             Form::Sphere(sphere) => sphere.cross(rays),
             Form::Cuboid(cuboid) => {
                 let (crossing, side) = cuboid.cross(rays);
@@ -55,6 +62,12 @@ impl Coordinate {
     pub fn new(gradient: glam::DVec3, center: glam::DVec3) -> Self {
         let gradient = gradient.as_vec3();
         Self { gradient, at_origin: -gradient.as_dvec3().dot(center) as f32 }
+    }
+
+    /// Those that `to_world` takes to the world.
+    pub fn all(to_world: &glam::DAffine3) -> [Self; 3] {
+        let to_local = to_world.matrix3.inverse();
+        [0, 1, 2].map(|axis| Self::new(to_local.row(axis), to_world.translation))
     }
 
     /// The coordinate of each ray's origin, and its change per unit of distance.

@@ -1,4 +1,4 @@
-//! Parallelograms.
+//! Parallelograms, and the disks inscribed in them.
 
 use glam::{DVec3, Vec3};
 
@@ -83,11 +83,15 @@ impl Quad {
     }
 
     #[inline(always)]
-    pub fn cross<S: Simd>(&self, rays: &Rays<S>) -> Crossing<S> {
+    pub fn cross<S: Simd>(&self, rays: &Rays<S>, round: bool) -> Crossing<S> {
         let (height, climb) = self.height.along(rays);
         let distance = -height * climb.recip();
         let point = rays.direction.mul_add(distance, rays.origin);
-        Crossing { found: self.u.at(point).abs().le(1.0) & self.v.at(point).abs().le(1.0), distance }
+        let (u, v) = (self.u.at(point), self.v.at(point));
+        Crossing {
+            found: if round { u.mul_add(u, v.square()).le(1.0) } else { u.abs().le(1.0) & v.abs().le(1.0) },
+            distance,
+        }
     }
 }
 

@@ -40,9 +40,9 @@ impl Sphere {
         ROUNDING * (self.center.length() + 2.0 * self.radius)
     }
 
-    pub(super) fn face(&self, Look { material, light }: Look) -> Face {
+    pub(super) fn face(&self, Look { material, light }: Look, outward: f32) -> Face {
         let Self { center, radius } = *self;
-        Face { material, light, center, radius, offsets: Vec3::Z * self.error(), ..Face::default() }
+        Face { material, light, center, radius, offsets: Vec3::new(outward, 0.0, self.error()), ..Face::default() }
     }
 
     #[inline(always)]
@@ -67,5 +67,9 @@ pub(super) fn locate<S: Simd>(face: &Faces<S>, rays: &Rays<S>) -> Spots<S> {
     let half_chord = approach.half_chord_squared.safe_sqrt().max(face.radius * f32::EPSILON);
     let inside = to_center.length_squared().le(face.radius.square());
     let normal = rays.direction.mul_add(inside.select(half_chord, -half_chord), approach.nearest).normalize();
-    Spots { position: normal.mul_add(face.radius, face.center), normal, offset: face.offsets.z }
+    Spots {
+        position: normal.mul_add(face.radius, face.center),
+        normal: normal * face.offsets.x,
+        offset: face.offsets.z,
+    }
 }

@@ -1,7 +1,7 @@
 //! From a ray's hit to the surface there.
 
-use super::{FIRST_TRIANGLE, Geometry, Rays, quad, sphere};
-use crate::simd::{Mask, Simd, record};
+use super::{FIRST_TRIANGLE, Geometry, Rays, Unwrapped, cylinder, quad, sphere};
+use crate::simd::{Mask, Simd, Vector, record, simd};
 
 record! {
     /// What shading needs to know of a surface.
@@ -13,11 +13,11 @@ record! {
 }
 
 record! {
-    /// A quad, one side of a box, or a sphere.
+    /// A quad, a disk, one side of a box, a sphere or a cylinder.
     struct Face, Faces {
         material: Int,
         light: Int,
-        /// 0 for a flat face.
+        /// 0 for a flat face, and [`cylinder::MARK`] for a cylinder.
         radius: Float,
         center: Vector,
         normal: Vector,
@@ -28,7 +28,8 @@ record! {
         /// Hits stay this far inside the edges, so that no ray starts beyond an adjoining face.
         limit_u: Float,
         limit_v: Float,
-        /// A ray leaves the point (u, v) from a height of `offsets · (|u|, |v|, 1)`.
+        /// A ray leaves the point (u, v) from a height of `offsets · (|u|, |v|, 1)`. A curved face has only
+        /// the last term, and in place of the first has 1, or −1 if its front is inside.
         offsets: Vector,
     }
 }
@@ -66,15 +67,32 @@ impl Geometry {
         if on_sphere.any() {
             spot = on_sphere.select(sphere::locate(&face, rays), spot);
         }
+        let on_cylinder = on_face & face.radius.lt(0.0);
+        if on_cylinder.any() {
+            spot = on_cylinder.select(cylinder::locate(&face, rays), spot);
+        }
         let Spots { position, normal, offset } = spot;
         let surfaces =
             Surfaces { position, normal, shading_normal: normal, offset, material: face.material, light: face.light };
         match &self.tree {
             Some(tree) if on_triangle.any() => {
-                let triangles = tree.triangles(rays.hit.or_else(on_triangle, FIRST_TRIANGLE));
-                on_triangle.select(self.meshes.locate(&triangles, rays), surfaces)
+                on_triangle.select(self.meshes.locate(&tree.hits(rays, on_triangle), rays), surfaces)
             }
             _ => surfaces,
+        }
+    }
+
+    /// What textures need to know of the same hits, which are at `position`.
+    #[simd]
+    #[inline(never)]
+    pub fn unwrap<S: Simd>(&self, simd: S, rays: &Rays<S>, position: Vector<S>, found: Mask<S>) -> Unwrapped<S> {
+        let on_triangle = found & rays.hit.ge(FIRST_TRIANGLE);
+        let on_face = self.charts.fetch(rays.hit.or_else(found & !on_triangle, 0)).unwrap(position);
+        match &self.tree {
+            Some(tree) if on_triangle.any() => {
+                on_triangle.select(self.meshes.unwrap(simd, &tree.hits(rays, on_triangle).corners, position), on_face)
+            }
+            _ => on_face,
         }
     }
 }

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3, Vec3};
 use super::*;
 use crate::{
     SimdLevel,
-    scene::description::{self, Mesh},
+    scene::description::{self, Mesh, Shape},
     simd::{BATCH, Record, with_simd},
     testing::Random,
 };
@@ -29,15 +29,22 @@ impl Soup {
         Self { triangles, spheres: spheres.collect() }
     }
 
-    fn compile(&self) -> Geometry {
-        let mut builder = GeometryBuilder::default();
+    /// The triangles are stored once, and placed at each of `copies`.
+    fn compile(&self, copies: &[DAffine3]) -> Geometry {
         let triangles = (0..self.triangles.len() as u32).map(|at| [0, 1, 2].map(|corner| 3 * at + corner)).collect();
-        let mesh = Mesh { positions: self.triangles.concat(), triangles, ..Mesh::default() };
-        builder.add(&description::Geometry::Mesh(Arc::new(mesh)), &DAffine3::IDENTITY, 0, |_| NONE);
-        for &(center, radius) in &self.spheres {
-            let to_world = DAffine3::from_translation(center) * DAffine3::from_scale(DVec3::splat(radius));
-            builder.add(&description::Geometry::Sphere, &to_world, 0, |_| NONE);
-        }
+        let mesh = Arc::new(Mesh { positions: self.triangles.concat(), triangles, ..Mesh::default() });
+        let meshes = copies.iter().map(|&to_world| (description::Geometry::Mesh(mesh.clone()), to_world));
+        let spheres = self.spheres.iter().map(|&(center, radius)| {
+            (
+                description::Geometry::Sphere,
+                DAffine3::from_translation(center) * DAffine3::from_scale(DVec3::splat(radius)),
+            )
+        });
+        let shape =
+            |(geometry, to_world)| Shape { geometry, to_world, material: 0, emission: 0.0.into(), flipped: false };
+        let shapes: Vec<Shape> = meshes.chain(spheres).map(shape).collect();
+        let mut builder = GeometryBuilder::new(&shapes).unwrap();
+        shapes.iter().for_each(|shape| builder.add(shape, |_, _| NONE));
         builder.finish()
     }
 
@@ -73,13 +80,13 @@ fn the_tree_finds_what_brute_force_finds() {
     for (seed, triangles, spheres) in [(1, 1, 0), (2, 17, 3), (3, 3000, 0), (4, 0, 300), (5, 1000, 200)] {
         let mut random = Random(seed);
         let soup = Soup::new(&mut random, triangles, spheres);
-        let geometry = soup.compile();
+        let geometry = soup.compile(&[DAffine3::IDENTITY]);
         let mut ray = |at: usize| {
             let (origin, reach) = (random.point() * 1.5, if at.is_multiple_of(2) { f32::INFINITY } else { 1.0 });
             // Some aim at a triangle, and some run along an axis.
             let target = soup.triangles.get(at % 64).map_or(random.point(), |[a, b, c]| (a + b + c) / 3.0);
             let direction = if at.is_multiple_of(7) { -Vec3::AXES[at % 3] } else { (target - origin).normalize() };
-            Ray { origin, direction, reach, source: NONE, hit: NONE }
+            Ray { origin, direction, reach, source: NONE, hit: NONE, instance: NONE }
         };
         let rays: Vec<Ray> = (0..BATCH - 3).map(&mut ray).collect();
         let expected: Vec<f64> = rays.iter().map(|ray| soup.nearest(ray)).collect();
@@ -92,5 +99,35 @@ fn the_tree_finds_what_brute_force_finds() {
                 assert!(any || traced.hit == NONE || (f64::from(traced.reach) - expected).abs() < 1e-3, "{case}");
             }
         }
+    }
+}
+
+#[test]
+fn instances_are_hit_where_copies_would_be() {
+    let mut random = Random(6);
+    let soup = Soup::new(&mut random, 2000, 60);
+    let mut placement = |_| {
+        let (scale, axis) = ((random.point() * 0.3).as_dvec3(), random.point().normalize().as_dvec3());
+        let turn = glam::DQuat::from_axis_angle(axis.normalize(), 6.0 * f64::from(random.unit()));
+        DAffine3::from_scale_rotation_translation(scale + scale.signum() * 0.1, turn, random.point().into())
+    };
+    let copies: Vec<DAffine3> = (0..70).map(&mut placement).collect();
+    let place = |to_world: &DAffine3, corner: Vec3| to_world.transform_point3(corner.into()).as_vec3();
+    let triangles = copies.iter().flat_map(|it| soup.triangles.iter().map(|corners| corners.map(|at| place(it, at))));
+    let flat = Soup { triangles: triangles.collect(), spheres: soup.spheres.clone() }.compile(&[DAffine3::IDENTITY]);
+    let instanced = soup.compile(&copies);
+    assert!(instanced.meshes.triangles.len() <= 2000);
+
+    let mut ray = |_| {
+        let (origin, direction) = (random.point(), random.point().normalize());
+        Ray { origin, direction, reach: f32::INFINITY, source: NONE, hit: NONE, instance: NONE }
+    };
+    let rays: Vec<Ray> = (0..BATCH).map(&mut ray).collect();
+    for (&level, any) in SimdLevel::available().iter().flat_map(|level| [(level, false), (level, true)]) {
+        let [expected, found] = [&flat, &instanced].map(|it| with_simd!(level, simd => trace(simd, it, &rays, any)));
+        let agrees = |(a, b): &(&Ray, &Ray)| {
+            (a.hit == NONE) == (b.hit == NONE) && (any || a.hit == NONE || (a.reach - b.reach).abs() < 1e-3)
+        };
+        assert!(expected.iter().zip(&found).filter(agrees).count() >= BATCH - 1, "at {level}");
     }
 }

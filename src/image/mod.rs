@@ -70,6 +70,10 @@ impl Image {
         &self.pixels
     }
 
+    pub(crate) fn into_pixels(self) -> Vec<[f32; 3]> {
+        self.pixels
+    }
+
     /// The standard error of each of [`pixels`](Self::pixels), if they are known.
     pub fn standard_errors(&self) -> Option<&[[f32; 3]]> {
         self.standard_errors.as_deref()

@@ -25,7 +25,6 @@ pub(super) type Decoded<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 pub(crate) struct Stored {
     pub image: Image,
     /// Each pixel's opacity, if the file has it.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub alpha: Option<Vec<f32>>,
 }
 

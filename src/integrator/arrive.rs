@@ -1,18 +1,26 @@
 //! The stage after intersection: collect the light that rays found, and group the rest by material.
 
-use super::{Vertices, Wavefront, mis::Mis, radiance::Contributions};
+use super::{Integrator, Path, Vertices, Wavefront, mis::Mis, radiance::Contributions};
 use crate::{
     Scene,
-    geometry::NONE,
-    simd::{Simd, simd},
+    geometry::{NONE, Rays, Surfaces},
+    material::{BLACK, Finishes, Kind, Materials},
+    simd::{Int, Mask, Simd, field, simd},
 };
 
-/// `mis` is that of the vertex that the rays left. Without `go_on`, the vertices stay as they were.
+/// For the end of segment number `depth`. Without `go_on`, the vertices stay as they were.
 #[simd]
-pub(super) fn arrive<S: Simd>(simd: S, scene: &Scene, mis: Mis, wave: &mut Wavefront, go_on: bool) {
-    let Wavefront { paths, vertices, radiance, .. } = wave;
+pub(super) fn arrive<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavefront, go_on: bool) {
+    let Wavefront { paths, groups, radiance, draws, .. } = wave;
+    let (scene, mis) = (integrator.scene, Mis::new(integrator.settings, depth - 1));
+    let has_holes = scene.palette.kinds.contains(&Kind::Hole);
+    let sees_sky = depth > 1 || !integrator.settings.hide_environment;
     if go_on {
-        vertices.iter_mut().for_each(|(_, queue)| queue.clear());
+        groups.iter_mut().for_each(|group| (group.vertices.clear(), group.finishes.clear()).0);
+    }
+    if go_on && has_holes {
+        let (pixels, indices) = (paths.loads.column(field!(Path.pixel)), paths.loads.column(field!(Path.index)));
+        integrator.draw(integrator.slots.light(depth, 0), pixels, indices, [false, false, false, true], draws);
     }
     for start in paths.rays.groups(simd) {
         let (ray, path) = (paths.rays.load(simd, start), paths.loads.load(simd, start));
@@ -21,7 +29,8 @@ pub(super) fn arrive<S: Simd>(simd: S, scene: &Scene, mis: Mis, wave: &mut Wavef
         let found = live & !escaped;
 
         if escaped.any()
-            && let Some((sky, density)) = scene.lighting.at_infinity(simd)
+            && sees_sky
+            && let Some((sky, density)) = scene.lighting.at_infinity(ray.direction)
         {
             let value = path.throughput * sky * mis.bsdf_weight(density, path.density);
             radiance.pending.push(escaped, Contributions { place: path.place, value });
@@ -35,8 +44,7 @@ pub(super) fn arrive<S: Simd>(simd: S, scene: &Scene, mis: Mis, wave: &mut Wavef
         let facing = view.dot(surface.normal);
         let emits = found & !surface.light.eq(NONE) & facing.gt(0.0);
         if emits.any() {
-            let light = surface.light.or_else(emits, 0);
-            let (emitted, density) = scene.lighting.at_hit(light, ray.origin, ray.direction, ray.reach);
+            let (emitted, density) = scene.lighting.at_hit(&ray, &surface, emits);
             let value = path.throughput * emitted * mis.bsdf_weight(density, path.density);
             radiance.pending.push(emits, Contributions { place: path.place, value });
         }
@@ -44,9 +52,14 @@ pub(super) fn arrive<S: Simd>(simd: S, scene: &Scene, mis: Mis, wave: &mut Wavef
             continue;
         }
 
-        let material = scene.palette.materials.fetch(surface.material);
-        let shading_facing = view.dot(surface.shading_normal);
-        let scatters = found & (shading_facing.gt(0.0) | (material.two_sided.eq(1) & shading_facing.lt(0.0)));
+        let Facing { index, material, finish, black } = Facing::new(scene, &ray, &surface, found);
+        let mut kind = material.kind.or_else(!black, BLACK);
+        let mut finish = finish;
+        if has_holes {
+            let solid = draws.load(simd, start).roulette.lt(finish.opacity);
+            (kind, finish.normal) =
+                (kind.or_else(solid, Kind::Hole as u32), solid.select(finish.normal, finish.smooth_normal));
+        }
         let vertex = Vertices {
             pixel: path.pixel,
             index: path.index,
@@ -54,18 +67,51 @@ pub(super) fn arrive<S: Simd>(simd: S, scene: &Scene, mis: Mis, wave: &mut Wavef
             throughput: path.throughput,
             position: surface.position,
             normal: surface.normal.times_sign(facing),
-            shading_normal: surface.shading_normal.times_sign(shading_facing),
+            shading_normal: finish.normal,
             view,
             offset: surface.offset,
             surface: ray.hit,
-            material: surface.material,
+            instance: ray.instance,
+            material: index,
         };
-        for (kind, queue) in vertices.iter_mut() {
-            let chosen = scatters & material.kind.eq(*kind as u32);
+        for group in groups.iter_mut() {
+            let chosen = found & kind.eq(group.kind as u32);
             if chosen.any() {
-                queue.push(chosen, vertex);
+                group.vertices.push(chosen, vertex);
+                if scene.palette.varies {
+                    group.finishes.push(chosen, finish);
+                }
             }
         }
     }
     radiance.settle();
+}
+
+/// The side of a surface that a ray sees.
+pub(super) struct Facing<S: Simd> {
+    index: Int<S>,
+    pub material: Materials<S>,
+    pub finish: Finishes<S>,
+    pub black: Mask<S>,
+}
+
+impl<S: Simd> Facing<S> {
+    #[inline(always)]
+    pub fn new(scene: &Scene, ray: &Rays<S>, surface: &Surfaces<S>, found: Mask<S>) -> Self {
+        let (palette, view) = (&scene.palette, -ray.direction);
+        let side = view.dot(surface.shading_normal);
+        let back = palette.materials.fetch(surface.material).back;
+        let black = !(side.gt(0.0) | (side.lt(0.0) & !back.eq(NONE)));
+        let index = surface.material.or_else(side.gt(0.0) | black, back);
+        let material = palette.materials.fetch(index);
+        let mut finish = Finishes::plain(&material, surface.shading_normal.times_sign(side));
+        if palette.varies {
+            let varying = found & material.varies.eq(1);
+            if varying.any() {
+                let at = scene.geometry.unwrap(ray.reach.simd(), ray, surface.position, varying);
+                finish = palette.finish(index, varying, &at, (view, side), finish);
+            }
+        }
+        Self { index, material, finish, black }
+    }
 }

@@ -1,15 +1,16 @@
 //! Light sampling: join each vertex to a light with a shadow ray.
 
 use super::{
-    Flight, Integrator, Vertex,
+    Flight, Integrator,
     mis::Mis,
     radiance::{Contribution, Contributions, Radiance},
+    shade::{Group, Shading},
 };
 use crate::{
     geometry::{NONE, Rays},
     light::Receivers,
     material::Bsdf,
-    simd::{Frame, Queue, Simd, simd},
+    simd::{Queue, Simd, simd},
     warp::Draw,
 };
 
@@ -19,11 +20,11 @@ pub(super) fn connect<'a, S: Simd, B: Bsdf<'a, S>>(
     integrator: &Integrator<'a>,
     depth: u32,
     sample: u32,
-    vertices: &Queue<Vertex>,
+    group: &Group,
     draws: &mut Queue<Draw>,
     shadows: &mut Flight<Contribution>,
 ) {
-    let (palette, lighting) = (&integrator.scene.palette, &integrator.scene.lighting);
+    let (palette, lighting, vertices) = (&integrator.scene.palette, &integrator.scene.lighting, &group.vertices);
     let (strategy, mis) = (integrator.settings.strategy, Mis::new(integrator.settings, depth));
     let wanted = [true, true, lighting.candidates(strategy) > 1, false];
     integrator.draw_at(integrator.slots.light(depth, sample), vertices, wanted, draws);
@@ -33,16 +34,17 @@ pub(super) fn connect<'a, S: Simd, B: Bsdf<'a, S>>(
         let receiver = Receivers { position: vertex.position, offset: vertex.offset };
         let light = lighting.sample(strategy, &receiver, &draws.load(simd, start), live);
 
-        let frame = Frame::around(vertex.shading_normal);
-        let bsdf = B::new(palette, &palette.materials.fetch(vertex.material), frame.to_local(vertex.view));
-        let response = bsdf.evaluate(frame.to_local(light.direction));
-        let value =
-            vertex.throughput * response.value * light.weight * mis.light_weight(light.density, response.density);
+        let shading = Shading::<S, B>::new(palette, group, start, &vertex);
+        let response = shading.bsdf.evaluate(shading.frame.to_local(light.direction));
+        let weight = mis.light_weight(light.density, response.density) * shading.unshadowed(light.direction);
+        let value = vertex.throughput * response.value * light.weight * weight;
 
-        // A shading normal must not let light through the true surface.
-        let lit = live & value.is_lit() & light.direction.dot(vertex.normal).gt(0.0);
-        let origin = vertex.normal.mul_add(vertex.offset, vertex.position);
-        shadows.rays.push(lit, Rays { reach: light.reach, ..Rays::leaving(vertex.surface, origin, light.direction) });
+        let mut lit = live & value.is_lit();
+        if !B::TRANSMITS {
+            // A shading normal must not let light through the true surface.
+            lit = lit & light.direction.dot(vertex.normal).gt(0.0);
+        }
+        shadows.rays.push(lit, Rays { reach: light.reach, ..vertex.ray(light.direction, B::TRANSMITS) });
         shadows.loads.push(lit, Contributions { place: vertex.place, value });
     }
 }

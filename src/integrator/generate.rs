@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Integrator, Path, Paths, Wavefront, draws::Slots};
 use crate::{
-    geometry::Rays,
+    Settings,
     material::DELTA,
     simd::{Int, Simd, Vector, simd},
 };
@@ -54,15 +54,14 @@ pub(super) fn camera_rays<S: Simd>(simd: S, integrator: &Integrator, wave: &mut 
             *index = run.first_index + step as u32;
         }
     }
-    let (lens, filter) = (integrator.camera.has_lens(), integrator.settings.filter);
+    let (lens, &Settings { filter, width, height, .. }) = (integrator.camera.has_lens(), integrator.settings);
     integrator.draw(Slots::CAMERA, pixels, indices, [true, true, lens, lens], draws);
 
     for start in paths.rays.groups(simd) {
         let (path, draw) = (paths.loads.load(simd, start), draws.load(simd, start));
         let (x, y) = ((path.pixel & 0xffff).to_float(), (path.pixel >> 16).to_float());
-        let on_film = [x + filter.sample(draw.u), y + filter.sample(draw.v)];
-        let (origin, direction) = integrator.camera.ray(on_film, [draw.choice, draw.roulette]);
-        paths.rays.store(start, Rays::from_afar(origin, direction));
+        let on_film = [filter.sample(x, width, draw.u), filter.sample(y, height, draw.v)];
+        paths.rays.store(start, integrator.camera.ray(on_film, [draw.choice, draw.roulette]));
         let (throughput, density) = (Vector::grey(draw.u.constant(1.0)), draw.u.constant(DELTA));
         paths.loads.store(start, Paths { place: Int::lane_numbers(simd) + start as u32, throughput, density, ..path });
     }

@@ -3,19 +3,21 @@
 mod arrive;
 mod connect;
 mod draws;
+mod features;
 mod generate;
 mod mis;
 mod radiance;
 mod scatter;
+mod shade;
 
 use std::ops::Range;
 
-use self::{draws::Slots, generate::Batch, mis::Mis, radiance::Radiance};
+use self::{draws::Slots, generate::Batch, mis::Mis, radiance::Radiance, shade::Group};
 use crate::{
-    Sampler, Scene, Settings,
+    Layer, Sampler, Scene, Settings,
     camera::Camera,
     geometry::{Ray, Traversal},
-    material::{Kind, with_bsdf},
+    material::with_bsdf,
     simd::{BATCH, Queue, Record, Simd, record, with_simd},
     warp::Draw,
 };
@@ -50,6 +52,7 @@ record! {
         /// How far from the surface a ray must start.
         offset: Float,
         surface: Int,
+        instance: Int,
         material: Int,
     }
 }
@@ -73,8 +76,8 @@ impl<Load: Record> Flight<Load> {
 pub(crate) struct Wavefront {
     paths: Flight<Path>,
     shadows: Flight<radiance::Contribution>,
-    /// One queue for each kind of material in the scene.
-    vertices: Vec<(Kind, Queue<Vertex>)>,
+    /// One for each kind of material in the scene.
+    groups: Vec<Group>,
     draws: Queue<Draw>,
     radiance: Radiance,
     traversal: Traversal,
@@ -91,12 +94,23 @@ pub(crate) struct Integrator<'a> {
     /// The randomisation, and its number of samples in each pixel.
     seed: u64,
     count: u32,
+    /// What to collect in place of radiance.
+    pub layer: Option<Layer>,
 }
 
 impl<'a> Integrator<'a> {
     pub fn new(scene: &'a Scene, sampler: &'a dyn Sampler, settings: &'a Settings) -> Self {
         let camera = Camera::new(&scene.camera, settings.width, settings.height);
-        Self { scene, sampler, settings, camera, slots: Slots::new(settings), seed: settings.seed, count: settings.spp }
+        Self {
+            scene,
+            sampler,
+            settings,
+            camera,
+            slots: Slots::new(settings),
+            seed: settings.seed,
+            count: settings.spp,
+            layer: None,
+        }
     }
 
     pub fn randomised(&self, seed: u64, count: u32) -> Self {
@@ -104,8 +118,8 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn wavefront(&self) -> Wavefront {
-        let vertices = self.scene.palette.kinds.iter().map(|&kind| (kind, Queue::default())).collect();
-        Wavefront { vertices, ..Wavefront::default() }
+        let group = |&kind| Group { kind, vertices: Queue::default(), finishes: Queue::default() };
+        Wavefront { groups: self.scene.palette.kinds.iter().map(group).collect(), ..Wavefront::default() }
     }
 
     /// Adds the radiance of the samples `indices` of each pixel to its sum, one by one and in order. So a sum does
@@ -123,9 +137,13 @@ impl<'a> Integrator<'a> {
         let max_depth = self.settings.max_depth.unwrap_or(u32::MAX);
         wave.radiance.clear();
         generate::camera_rays(simd, self, wave, batch);
+        if let Some(layer) = self.layer {
+            self.scene.geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
+            return features::collect(simd, self.scene, layer, wave);
+        }
         for depth in 1..=max_depth {
             self.find_surfaces(simd, wave, depth, depth < max_depth);
-            if depth == max_depth || wave.vertices.iter().all(|(_, queue)| queue.is_empty()) {
+            if depth == max_depth || wave.groups.iter().all(|group| group.vertices.is_empty()) {
                 break;
             }
             let mis = Mis::new(self.settings, depth);
@@ -144,7 +162,7 @@ impl<'a> Integrator<'a> {
     /// Traces segment number `depth`, collects the light at its end and, with `go_on`, makes the next vertices.
     fn find_surfaces<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, go_on: bool) {
         self.scene.geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
-        arrive::arrive(simd, self.scene, Mis::new(self.settings, depth - 1), wave, go_on);
+        arrive::arrive(simd, self, depth, wave, go_on);
     }
 
     fn sample_lights<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
@@ -152,10 +170,10 @@ impl<'a> Integrator<'a> {
         if self.scene.lighting.candidates(self.settings.strategy) == 0 {
             return;
         }
-        let Wavefront { vertices, draws, shadows, .. } = wave;
+        let Wavefront { groups, draws, shadows, .. } = wave;
         shadows.clear();
-        for (kind, vertices) in vertices.iter().filter(|(_, queue)| !queue.is_empty()) {
-            with_bsdf!(kind, connect(simd, self, depth, sample, vertices, draws, shadows));
+        for group in groups.iter().filter(|group| !group.vertices.is_empty() && !group.kind.is_smooth()) {
+            with_bsdf!(group.kind, connect(simd, self, depth, sample, group, draws, shadows));
         }
         self.scene.geometry.find_any(simd, &mut shadows.rays, &mut wave.traversal);
         connect::collect_unshadowed(simd, shadows, &mut wave.radiance);
@@ -163,10 +181,10 @@ impl<'a> Integrator<'a> {
 
     fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
         use scatter::scatter;
-        let Wavefront { vertices, draws, paths, .. } = wave;
+        let Wavefront { groups, draws, paths, .. } = wave;
         paths.clear();
-        for (kind, vertices) in vertices.iter().filter(|(_, queue)| !queue.is_empty()) {
-            with_bsdf!(kind, scatter(simd, self, depth, sample, vertices, draws, paths));
+        for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
+            with_bsdf!(group.kind, scatter(simd, self, depth, sample, group, draws, paths));
         }
     }
 }

@@ -1,10 +1,12 @@
 //! BSDF sampling: send each path on in a new direction, or end it by Russian roulette.
 
-use super::{Flight, Integrator, Path, Paths, Vertex, Vertices};
+use super::{
+    Flight, Integrator, Path, Paths, Vertices,
+    shade::{Group, Shading},
+};
 use crate::{
-    geometry::Rays,
-    material::Bsdf,
-    simd::{Frame, Queue, Simd, simd},
+    material::{Bsdf, DELTA},
+    simd::{Queue, Simd, simd},
     warp::Draw,
 };
 
@@ -20,32 +22,38 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
     integrator: &Integrator<'a>,
     depth: u32,
     sample: u32,
-    vertices: &Queue<Vertex>,
+    group: &Group,
     draws: &mut Queue<Draw>,
     paths: &mut Flight<Path>,
 ) {
-    let palette = &integrator.scene.palette;
+    let (palette, vertices) = (&integrator.scene.palette, &group.vertices);
     let roulette = depth >= FIRST_ROULETTE;
     let best_survival = if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 };
     integrator.draw_at(integrator.slots.bsdf(depth, sample), vertices, [true, true, B::HAS_LOBES, roulette], draws);
 
     for start in vertices.groups(simd) {
         let (vertex, draw) = (vertices.load(simd, start), draws.load(simd, start));
-        let frame = Frame::around(vertex.shading_normal);
-        let bsdf = B::new(palette, &palette.materials.fetch(vertex.material), frame.to_local(vertex.view));
-        let scatter = bsdf.sample(&draw);
-        let direction = frame.to_world(scatter.direction).renormalize();
+        let shading = Shading::<S, B>::new(palette, group, start, &vertex);
+        let scatter = shading.bsdf.sample(&draw);
+        let mut direction = shading.frame.to_world(scatter.direction).renormalize();
 
-        let mut throughput = vertex.throughput * scatter.weight;
-        let mut alive = vertices.live(simd, start) & throughput.is_lit() & !direction.dot(vertex.normal).le(0.0);
+        let mut throughput = vertex.throughput * scatter.weight * shading.unshadowed(direction);
+        let mut alive = vertices.live(simd, start) & throughput.is_lit();
+        let rise = direction.dot(vertex.normal);
+        if !B::TRANSMITS && rise.le(0.0).any() {
+            // A shading normal has sent rays into the true surface. A mirror would have black patches if they ended.
+            alive = alive & (!rise.le(0.0) | scatter.density.eq(DELTA));
+            direction = vertex.normal.mul_add(-2.0 * rise.min(0.0), direction);
+        }
         if roulette {
-            let survival = throughput.max_element().clamp(1e-3, best_survival);
+            // Radiance that is lower inside glass comes back on the way out.
+            let worth = if B::TRANSMITS { throughput.max(vertex.throughput) } else { throughput };
+            let survival = worth.max_element().clamp(1e-3, best_survival);
             alive = alive & draw.roulette.lt(survival);
             throughput = throughput * survival.recip();
         }
 
-        let origin = vertex.normal.mul_add(vertex.offset, vertex.position);
-        paths.rays.push(alive, Rays::leaving(vertex.surface, origin, direction));
+        paths.rays.push(alive, vertex.ray(direction, B::TRANSMITS));
         let Vertices { pixel, index, place, .. } = vertex;
         paths.loads.push(alive, Paths { pixel, index, place, throughput, density: scatter.density });
     }

@@ -1,26 +1,137 @@
-//! The same radiance from every direction, sampled uniformly.
+//! Light from infinitely far away: constant and sampled uniformly, or a latitude-longitude map.
 
-use std::f32::consts::PI;
+use std::{
+    f32::consts::{FRAC_1_PI, PI, TAU},
+    sync::Arc,
+};
 
-use super::{Emitter, Emitters, Incident, kind};
+use glam::{Affine2, DMat3, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::{Incident, rows::Rows};
 use crate::{
-    scene::description::Color,
-    simd::Simd,
+    scene::description::{Bitmap, Channel, Color, Pattern, Texture, Wrap},
+    simd::{Float, Int, Record, Simd, Vector, math},
     warp::{self, Draws},
 };
 
-pub(super) const DENSITY: f32 = 1.0 / (4.0 * PI);
+const UNIFORM_DENSITY: f32 = 1.0 / (4.0 * PI);
+/// The most cells, across and down, in which a map's density is constant. More would fall out of the cache.
+const MOST_CELLS: [u32; 2] = [1024, 512];
 
-pub(super) fn emitter(color: Color) -> Emitter {
-    Emitter { kind: kind::ENVIRONMENT, color, ..Emitter::default() }
+pub(super) struct Environment {
+    color: Color,
+    map: Option<Map>,
 }
 
-#[inline(always)]
-pub(super) fn sample<S: Simd>(light: &Emitters<S>, draw: &Draws<S>) -> Incident<S> {
-    Incident {
-        direction: warp::spherical_cap(draw.u, draw.v, draw.u.constant(2.0)),
-        reach: draw.u.constant(f32::INFINITY),
-        weight: light.color * draw.u.constant(1.0 / DENSITY),
-        density: draw.u.constant(DENSITY),
+/// Its coordinates run across from the centre of the first texel, and down from pole to pole. So a cell lies
+/// between texels, and has some density wherever the interpolated radiance is not zero.
+struct Map {
+    texture: Texture,
+    /// Its own axes, in the world.
+    axes: [Vec3; 3],
+    half_texel: f32,
+    cells: [u32; 2],
+    rows: Rows,
+    columns: Rows,
+}
+
+impl Environment {
+    /// `None` if it is black.
+    pub fn new(color: Color, bitmap: Option<&Arc<Bitmap>>, to_world: DMat3) -> Option<Self> {
+        let map = match bitmap {
+            Some(bitmap) => Some(Map::new(bitmap, to_world)?),
+            None => None,
+        };
+        (color != Color::ZERO).then_some(Self { color, map })
+    }
+
+    #[inline(always)]
+    pub fn sample<S: Simd>(&self, draw: &Draws<S>) -> Incident<S> {
+        let (color, reach) = (self.color.splat(draw.u.simd()), draw.u.constant(f32::INFINITY));
+        let Some(map) = &self.map else {
+            let (direction, density) =
+                (warp::spherical_cap(draw.u, draw.v, reach.constant(2.0)), reach.constant(UNIFORM_DENSITY));
+            return Incident { direction, reach, weight: color * density.recip(), density };
+        };
+        let (row, down, row_chance) = map.rows.pick(Int::splat(reach.simd(), 0), draw.v);
+        let (column, across, column_chance) = map.columns.pick(row, draw.u);
+        let (u, v) =
+            ((column.to_float() + across) / map.cells[0] as f32, (row.to_float() + down) / map.cells[1] as f32);
+        let ((sin, cos), (sin_around, cos_around)) =
+            (math::sin_cos_turns(v * 0.5), math::sin_cos_turns(u + map.half_texel));
+        let [x, y, z] = map.axes(reach.simd());
+        let direction = x.mul_add(sin * sin_around, y.mul_add(cos, z * -(sin * cos_around))).renormalize();
+        let density = map.density(row_chance * column_chance, sin);
+        Incident {
+            direction,
+            reach,
+            weight: color * map.texture.look_up(reach.simd(), [u, v]).value * density.recip(),
+            density,
+        }
+    }
+
+    /// The radiance from `direction`, and the density with which it is sampled.
+    #[inline(always)]
+    pub fn look<S: Simd>(&self, direction: Vector<S>) -> (Vector<S>, Float<S>) {
+        let color = self.color.splat(direction.x.simd());
+        let Some(map) = &self.map else { return (color, direction.x.constant(UNIFORM_DENSITY)) };
+        let [x, y, z] = map.axes(direction.x.simd());
+        let (x, y, z) = (direction.dot(x), direction.dot(y), direction.dot(z));
+        let sin = x.mul_add(x, z.square()).sqrt();
+        let (turns, v) = (math::atan2(x, -z).mul_add(1.0 / TAU, -map.half_texel), math::atan2(sin, y) * FRAC_1_PI);
+        let u = turns - turns.floor();
+        let [columns, rows] = map.cells;
+        let (column, row) = ((u * columns as f32).to_int().min(columns - 1), (v * rows as f32).to_int().min(rows - 1));
+        let chance = map.rows.chance(row.constant(0), row) * map.columns.chance(row, column);
+        (color * map.texture.look_up(u.simd(), [u, v]).value, map.density(chance, sin))
+    }
+}
+
+impl Map {
+    fn new(bitmap: &Arc<Bitmap>, to_world: DMat3) -> Option<Self> {
+        let (width, height) = (bitmap.width, bitmap.height);
+        let spans = [width, (height - 1).max(1)];
+        let cells = [0, 1].map(|axis| spans[axis].min(MOST_CELLS[axis]));
+        // The texels that have a part in a cell.
+        let texels = |axis: usize, cell: u32| {
+            cell * spans[axis] / cells[axis]..=((cell + 1) * spans[axis]).div_ceil(cells[axis])
+        };
+        let weight = |cell: u32| {
+            let (column, row) = (cell % cells[0], cell / cells[0]);
+            let places =
+                texels(1, row).flat_map(|y| texels(0, column).map(move |x| y.min(height - 1) * width + x % width));
+            let (sum, count) =
+                places.fold((0.0, 0.0), |(sum, count), at| (sum + bitmap.luminance(at as usize), count + 1.0));
+            sum / count * ((row as f32 + 0.5) / cells[1] as f32 * PI).sin()
+        };
+        let weights: Vec<f32> = (0..cells[0] * cells[1]).into_par_iter().map(weight).collect();
+        let totals: Vec<f32> = weights.chunks(cells[0] as usize).map(|row| row.iter().sum()).collect();
+        totals.iter().any(|&total| total > 0.0).then_some(())?;
+
+        let (wrap, size) = ([Wrap::Repeat, Wrap::Clamp], Vec2::new(width as f32, height as f32));
+        let pattern =
+            Pattern::Image { bitmap: bitmap.clone(), srgb: true, channel: Channel::Color, nearest: false, wrap };
+        let to_pattern =
+            Affine2::from_translation(0.5 / size) * Affine2::from_scale(Vec2::new(1.0, 1.0 - 1.0 / size.y));
+        Some(Self {
+            texture: Texture { pattern, to_pattern },
+            axes: [0, 1, 2].map(|axis| to_world.col(axis).normalize().as_vec3()),
+            half_texel: 0.5 / size.x,
+            cells,
+            rows: Rows::new(&totals, totals.len()),
+            columns: Rows::new(&weights, cells[0] as usize),
+        })
+    }
+
+    #[inline(always)]
+    fn axes<S: Simd>(&self, simd: S) -> [Vector<S>; 3] {
+        [self.axes[0].splat(simd), self.axes[1].splat(simd), self.axes[2].splat(simd)]
+    }
+
+    /// Per unit solid angle, in a cell that has this chance, at this sine from the pole.
+    #[inline(always)]
+    fn density<S: Simd>(&self, chance: Float<S>, sin: Float<S>) -> Float<S> {
+        chance * ((self.cells[0] * self.cells[1]) as f32 / (TAU * PI)) * sin.max(1e-9).recip()
     }
 }

@@ -1,6 +1,6 @@
-//! Emitting parallelograms and triangles, sampled by area.
+//! Emitting parallelograms, triangles and disks, sampled by area.
 //!
-//! `position` is a corner, `edge_u` and `edge_v` leave it, `axis` is the normal and `size` the area.
+//! `position` is a corner or a disk's centre, `edge_u` and `edge_v` leave it, `axis` is the normal and `size` the area.
 
 use glam::DVec3;
 
@@ -13,7 +13,12 @@ use crate::{
 };
 
 pub(super) fn emitter(kind: u32, color: Color, corner: DVec3, [edge_u, edge_v]: [DVec3; 2], normal: DVec3) -> Emitter {
-    let area = edge_u.cross(edge_v).length() * if kind == kind::TRIANGLE { 0.5 } else { 1.0 };
+    let area = edge_u.cross(edge_v).length()
+        * match kind {
+            kind::TRIANGLE => 0.5,
+            kind::DISK => std::f64::consts::PI,
+            _ => 1.0,
+        };
     let extent = edge_u.abs() + edge_v.abs();
     Emitter {
         kind,
@@ -30,13 +35,30 @@ pub(super) fn emitter(kind: u32, color: Color, corner: DVec3, [edge_u, edge_v]: 
 #[inline(always)]
 pub(super) fn sample<S: Simd>(light: &Emitters<S>, at: &Receivers<S>, draw: &Draws<S>) -> Incident<S> {
     let (is_triangle, (b, c)) = (light.kind.eq(kind::TRIANGLE), warp::triangle(draw.u, draw.v));
-    let (u, v) = (is_triangle.select(b, draw.u), is_triangle.select(c, draw.v));
+    let (mut u, mut v) = (is_triangle.select(b, draw.u), is_triangle.select(c, draw.v));
+    let is_disk = light.kind.eq(kind::DISK);
+    if is_disk.any() {
+        let point = warp::disk(draw.u, draw.v);
+        (u, v) = (is_disk.select(point.x, u), is_disk.select(point.y, v));
+    }
     let to_light = light.edge_u.mul_add(u, light.edge_v.mul_add(v, light.position - at.position));
+    from_point(light, at, to_light, light.axis, light.size)
+}
+
+/// The light from a point that was sampled with a density of one over `area`.
+#[inline(always)]
+pub(super) fn from_point<S: Simd>(
+    light: &Emitters<S>,
+    at: &Receivers<S>,
+    to_light: Vector<S>,
+    normal: Vector<S>,
+    area: Float<S>,
+) -> Incident<S> {
     let distance_squared = to_light.length_squared().max(f32::MIN_POSITIVE);
     let inverse_distance = distance_squared.inverse_sqrt();
     let (direction, distance) = (to_light * inverse_distance, distance_squared * inverse_distance);
-    let cos = -direction.dot(light.axis);
-    let solid_angle = (light.size * cos.max(0.0)) * inverse_distance.square();
+    let cos = -direction.dot(normal);
+    let solid_angle = (area * cos.max(0.0)) * inverse_distance.square();
 
     // Error across the light's plane lengthens along a grazing ray, but must not let it pass far-off walls.
     let error = light.error + at.offset;
@@ -50,6 +72,6 @@ pub(super) fn sample<S: Simd>(light: &Emitters<S>, at: &Receivers<S>, draw: &Dra
 }
 
 #[inline(always)]
-pub(super) fn density<S: Simd>(light: &Emitters<S>, direction: Vector<S>, distance: Float<S>) -> Float<S> {
-    (distance.square() / (light.size * direction.dot(light.axis).abs())).clamp(0.0, MAX_DENSITY)
+pub(super) fn density<S: Simd>(area: Float<S>, cos: Float<S>, distance: Float<S>) -> Float<S> {
+    (distance.square() / (area * cos.abs())).clamp(0.0, MAX_DENSITY)
 }

@@ -4,16 +4,20 @@ mod build;
 mod choice;
 mod environment;
 mod flat;
+mod glow;
 mod punctual;
+mod round;
+mod rows;
 mod sphere;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use build::LightingBuilder;
 
-use self::choice::Choice;
+use self::{choice::Choice, environment::Environment, glow::Glows};
 use crate::{
     Strategy,
+    geometry::{Rays, Surfaces},
     simd::{Float, Int, Mask, Simd, Table, Vector, record},
     warp::Draws,
 };
@@ -21,11 +25,15 @@ use crate::{
 mod kind {
     pub const PARALLELOGRAM: u32 = 0;
     pub const TRIANGLE: u32 = 1;
-    pub const SPHERE: u32 = 2;
-    pub const ENVIRONMENT: u32 = 3;
+    pub const DISK: u32 = 2;
+    pub const CYLINDER: u32 = 3;
+    /// A sphere that emits inwards.
+    pub const HOLLOW: u32 = 4;
+    pub const SPHERE: u32 = 5;
+    pub const ENVIRONMENT: u32 = 6;
     /// This and later kinds cannot be hit by a ray. A point light is a spot with a full cone.
-    pub const SPOT: u32 = 4;
-    pub const DIRECTIONAL: u32 = 5;
+    pub const SPOT: u32 = 7;
+    pub const DIRECTIONAL: u32 = 8;
 }
 
 record! {
@@ -72,8 +80,9 @@ const MAX_DENSITY: f32 = 1e30;
 /// The lights of a scene.
 pub(crate) struct Lighting {
     emitters: Table<Emitter>,
-    /// The environment's place among them.
-    environment: Option<u32>,
+    glows: Glows,
+    /// With its place among the emitters.
+    environment: Option<(u32, Environment)>,
     any: Choice,
     /// Among the lights that no ray can hit.
     punctual: Choice,
@@ -110,34 +119,45 @@ impl Lighting {
                 }
             };
         }
-        sample_where!(light.kind.lt(kind::SPHERE), flat::sample(&light, at, draw));
+        sample_where!(light.kind.lt(kind::CYLINDER), flat::sample(&light, at, draw));
+        sample_where!(light.kind.eq(kind::CYLINDER) | light.kind.eq(kind::HOLLOW), round::sample(&light, at, draw));
         sample_where!(light.kind.eq(kind::SPHERE), sphere::sample(&light, at, draw));
-        sample_where!(light.kind.eq(kind::ENVIRONMENT), environment::sample(&light, draw));
+        if let Some((_, environment)) = &self.environment {
+            sample_where!(light.kind.eq(kind::ENVIRONMENT), environment.sample(draw));
+        }
         sample_where!(light.kind.eq(kind::SPOT), punctual::sample_spot(&light, at));
         sample_where!(light.kind.eq(kind::DIRECTIONAL), punctual::sample_directional(&light));
+        if !self.glows.paints.is_empty() {
+            let position = incident.direction.mul_add(incident.reach, at.position);
+            incident.weight = incident.weight * self.glows.factor(live.simd(), index, position, live);
+        }
         Incident { weight: incident.weight * chance.recip(), density: incident.density * chance, ..incident }
     }
 
-    /// The radiance of the light `index`, whose front rays from `origin` have hit, and the density with which
+    /// The radiance of the lights whose fronts the rays of `emits` have hit, and the density with which
     /// [`sample`](Self::sample) gives their directions.
     #[inline(always)]
-    pub fn at_hit<S: Simd>(
-        &self,
-        index: Int<S>,
-        origin: Vector<S>,
-        direction: Vector<S>,
-        distance: Float<S>,
-    ) -> (Vector<S>, Float<S>) {
+    pub fn at_hit<S: Simd>(&self, rays: &Rays<S>, surface: &Surfaces<S>, emits: Mask<S>) -> (Vector<S>, Float<S>) {
+        let index = surface.light.or_else(emits, 0);
         let light = self.emitters.fetch(index);
-        let is_sphere = light.kind.eq(kind::SPHERE);
-        let density = is_sphere.select(sphere::density(&light, origin), flat::density(&light, direction, distance));
-        (light.color, density * self.any.chance(index))
+        let (mut area, is_round) = (light.size, light.kind.eq(kind::CYLINDER) | light.kind.eq(kind::HOLLOW));
+        if is_round.any() {
+            area = is_round.select(round::area(&light, surface.normal), area);
+        }
+        let by_area = flat::density(area, rays.direction.dot(surface.normal), rays.reach);
+        let density = light.kind.eq(kind::SPHERE).select(sphere::density(&light, rays.origin), by_area);
+        let mut color = light.color;
+        if !self.glows.paints.is_empty() {
+            color = color * self.glows.factor(emits.simd(), index, surface.position, emits);
+        }
+        (color, density * self.any.chance(index))
     }
 
     /// As [`at_hit`](Self::at_hit), for rays that leave the scene. `None` if it has no environment.
     #[inline(always)]
-    pub fn at_infinity<S: Simd>(&self, simd: S) -> Option<(Vector<S>, Float<S>)> {
-        let index = Int::splat(simd, self.environment?);
-        Some((self.emitters.fetch(index).color, self.any.chance(index) * environment::DENSITY))
+    pub fn at_infinity<S: Simd>(&self, direction: Vector<S>) -> Option<(Vector<S>, Float<S>)> {
+        let (index, environment) = self.environment.as_ref()?;
+        let (radiance, density) = environment.look(direction);
+        Some((radiance, self.any.chance(Int::splat(density.simd(), *index)) * density))
     }
 }

@@ -10,12 +10,19 @@ use crate::{
 };
 
 /// Each has its shapes about the origin, so that compiling does not move them.
-const LIGHTS: [&str; 6] = [
+const LIGHTS: [&str; 13] = [
     "shapes = [{ type = 'sphere', emission = 2 }]",
     "shapes = [{ type = 'quad', corner = [-1.2, -1, 0], edge_u = [2, 0, 0], edge_v = [0.4, 2, 0], emission = 2 }]",
     "shapes = [{ type = 'quad', corner = [-2, -1, 0], edge_u = [4, 0, 0], edge_v = [0, 2, 0], emission = 2 }]",
     "shapes = [{ type = 'box', emission = [1, 2, 3], transform = [{ scale = [1, 0.5, 0.8] }] }]",
     "shapes = [{ type = 'mesh', file = 'ball.obj', emission = 2 }]",
+    "shapes = [{ type = 'disk', emission = 2, transform = [{ scale = [1.5, 0.7, -1] }], flip = true }]",
+    "shapes = [{ type = 'sphere', radius = 3, emission = 2, flip = true }]",
+    "shapes = [{ type = 'cylinder', start = [0, 0, -3], end = [0, 0, 3], radius = 2, emission = 2, flip = true }]",
+    "shapes = [{ type = 'cylinder', start = [-1, 0, 0], end = [1, 0, 0], emission = 2, transform = [{ scale = [-1, 1, 0.4] }] }]",
+    "shapes = [{ type = 'box', emission = { checker = [1, 3], repeat = 1.5 } }]",
+    "shapes = [{ type = 'mesh', file = 'ball.obj', emission = { checker = [1, 3] } }]",
+    "lights = [{ type = 'environment', file = '../references/veach_mis.exr', transform = [{ rotate = 70, axis = [1, 2, 3] }] }]",
     "lights = [{ type = 'environment', radiance = 2 }]",
 ];
 const POSITION: Vec3 = Vec3::new(0.7, 0.9, 1.5);
@@ -48,10 +55,10 @@ impl Probe {
             self.scene.geometry.find_nearest(simd, &mut self.rays, &mut self.traversal);
             let ray = self.rays.load(simd, 0);
             let found = if ray.reach.as_slice()[0].is_finite() {
-                let light = self.scene.geometry.surfaces(&ray, self.rays.live(simd, 0)).light;
-                Some(self.scene.lighting.at_hit(light, ray.origin, ray.direction, ray.reach))
+                let live = self.rays.live(simd, 0);
+                Some(self.scene.lighting.at_hit(&ray, &self.scene.geometry.surfaces(&ray, live), live))
             } else {
-                self.scene.lighting.at_infinity(simd)
+                self.scene.lighting.at_infinity(ray.direction)
             };
             found.map_or((Vec3::ZERO, 0.0), |(radiance, density)| (first_vector(radiance), first(density)))
         })
@@ -78,7 +85,8 @@ fn a_ray_finds_what_was_sampled() {
         let mut agrees = || {
             let (direction, weight, density) = probe.sample(POSITION, random.draw());
             let (radiance, found_density) = probe.look(direction);
-            let same = (found_density / density - 1.0).abs() < 1e-2 && (weight * density).abs_diff_eq(radiance, 1e-3);
+            let same = (found_density / density - 1.0).abs() < 1e-2
+                && (weight * density).abs_diff_eq(radiance, 1e-3 * radiance.max_element());
             weight == Vec3::ZERO || same
         };
         // Rounding moves a few rays over an edge.

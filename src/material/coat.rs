@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::{Material, fresnel::Boundary, microfacet::Microfacets};
+use super::{Material, Materials, fresnel::Boundary, microfacet::Microfacets};
 use crate::{
     SimdLevel,
     simd::{Float, Int, Record, Simd, Table, Vector, lane_count, record, simd, with_simd},
@@ -23,29 +23,49 @@ record! {
     }
 }
 
-pub(super) struct Coats(Table<Span>);
+/// The widths at which a coat with a textured width is tabulated. Their roots are evenly spaced up to 1.
+const WIDTHS: u32 = 32;
+
+pub(super) struct Coats {
+    transmittances: Table<Span>,
+    trapped: Table<f32>,
+}
 
 impl Coats {
-    /// Also sets each material's `coat` and `trapped`.
+    /// Also sets each material's `coat`.
     pub fn tabulate(materials: Vec<&mut Material>) -> Self {
-        let mut alike: BTreeMap<[u32; 3], Vec<&mut Material>> = BTreeMap::new();
+        let (mut numbers, mut coats) = (BTreeMap::new(), Vec::new());
         for material in materials {
-            let key = [material.ior.to_bits(), material.alpha.to_bits(), material.beckmann];
-            alike.entry(key).or_default().push(material);
+            let alpha = if material.coat_steps == 1 { -1.0 } else { material.alpha };
+            let key = [material.ior.to_bits(), alpha.to_bits(), material.beckmann];
+            material.coat = *numbers.entry(key).or_insert_with(|| {
+                let first = coats.len() as u32;
+                let stepped = |step| Material { alpha: ((step as f32 + 0.5) / WIDTHS as f32).powi(2), ..*material };
+                if material.coat_steps == 1 {
+                    coats.extend((0..WIDTHS).map(stepped))
+                } else {
+                    coats.push(*material)
+                }
+                first
+            });
         }
-        let coats = alike.into_values().collect::<Vec<_>>().into_par_iter().enumerate();
-        let tables = coats.flat_map_iter(|(number, materials)| {
-            // The narrowest level, so that every CPU gets the same tables.
-            let (transmittance, trapped) = with_simd!(SimdLevel::available()[0], simd => integrate(simd, materials[0]));
-            for material in materials {
-                (material.coat, material.trapped) = ((number * COSINES) as u32, trapped);
-            }
-            (0..COSINES).map(move |step| {
-                let (start, end) = (transmittance[step], transmittance[(step + 1).min(COSINES - 1)]);
-                Span { start, rise: end - start }
-            })
+        // The narrowest level, so that every CPU gets the same tables.
+        let tables = coats.par_iter().map(|coat| with_simd!(SimdLevel::available()[0], simd => integrate(simd, coat)));
+        let (tables, trapped): (Vec<[f32; COSINES]>, Vec<f32>) = tables.unzip();
+        let spans = tables.iter().flat_map(|table| {
+            (0..COSINES).map(|step| Span { start: table[step], rise: table[(step + 1).min(COSINES - 1)] - table[step] })
         });
-        Self(tables.collect::<Vec<Span>>().into())
+        Self { transmittances: spans.collect::<Vec<Span>>().into(), trapped: trapped.into() }
+    }
+
+    /// The number of each lane's table, and the share of diffuse light that its coat sends back down.
+    #[inline(always)]
+    pub fn find<S: Simd>(&self, material: &Materials<S>) -> (Int<S>, Float<S>) {
+        let mut coat = material.coat;
+        if material.coat_steps.eq(1).any() {
+            coat = coat + (material.alpha.sqrt() * WIDTHS as f32).to_int().min(WIDTHS - 1) * material.coat_steps;
+        }
+        (coat, self.trapped.fetch(coat))
     }
 
     /// The share of light from an angle of cosine `cos` that a rough coat refracts inwards.
@@ -53,7 +73,7 @@ impl Coats {
     pub fn transmittance<S: Simd>(&self, coat: Int<S>, cos: Float<S>) -> Float<S> {
         let place = cos.clamp(0.0, 1.0) * (COSINES - 1) as f32;
         let step = place.to_int();
-        let span = self.0.fetch(coat + step);
+        let span = self.transmittances.fetch(coat * COSINES as u32 + step);
         span.rise.mul_add(place - step.to_float(), span.start)
     }
 }

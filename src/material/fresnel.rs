@@ -30,3 +30,15 @@ impl<S: Simd> Boundary<S> {
         normal.mul_add(self.cos.mul_add(self.inverse_ior, -self.cos_refracted), view * -self.inverse_ior)
     }
 }
+
+/// The reflectance of a conductor whose index of refraction is `eta` + i`k` (Born and Wolf, "Principles of Optics").
+#[inline(always)]
+pub(super) fn conductor<S: Simd>(cos: Float<S>, eta: Float<S>, k: Float<S>) -> Float<S> {
+    let cos = cos.clamp(1e-6, 1.0);
+    let (cos_2, sin_2) = (cos.square(), 1.0 - cos.square());
+    let real = eta.square() - k.square() - sin_2;
+    let modulus = real.mul_add(real, (2.0 * eta * k).square()).sqrt();
+    let cross = (2.0 * (modulus + real)).safe_sqrt() * cos;
+    let (s, p) = (modulus + cos_2, modulus.mul_add(cos_2, sin_2.square()).max(1e-20));
+    (s - cross).max(0.0) * p * ((s + cross) * cross.mul_add(sin_2, p)).recip()
+}

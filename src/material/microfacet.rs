@@ -16,7 +16,8 @@ const LEAST_EXPONENT: f32 = -46.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Microfacets<S: Simd> {
-    alpha: Float<S>,
+    /// The widths along x and y.
+    alpha: [Float<S>; 2],
     beckmann: Mask<S>,
 }
 
@@ -37,14 +38,18 @@ fn gaussian<S: Simd>(square: Float<S>) -> Float<S> {
 impl<S: Simd> Microfacets<S> {
     #[inline(always)]
     pub fn new(material: &Materials<S>) -> Self {
-        Self { alpha: material.alpha, beckmann: material.beckmann.eq(1) }
+        Self {
+            alpha: [material.alpha, (material.alpha * material.stretch).max(MIN_ALPHA)],
+            beckmann: material.beckmann.eq(1),
+        }
     }
 
     /// D: the area of the facets that face `normal`, per unit solid angle.
     #[inline(always)]
     pub fn distribution(&self, normal: Vector<S>) -> Float<S> {
-        let (alpha_2, cos_2) = (self.alpha.square(), normal.z.square());
-        let sin_2 = normal.x.mul_add(normal.x, normal.y.square());
+        let ([along_x, along_y], cos_2) = (self.alpha, normal.z.square());
+        let alpha_2 = along_x * along_y;
+        let sin_2 = ((normal.x * along_y).square() + (normal.y * along_x).square()) * alpha_2.recip();
         let ggx = alpha_2 * FRAC_1_PI * alpha_2.mul_add(cos_2, sin_2).square().recip();
         if !self.beckmann.any() {
             return ggx;
@@ -57,7 +62,7 @@ impl<S: Simd> Microfacets<S> {
     #[inline(always)]
     pub fn projected_area(&self, direction: Vector<S>) -> Float<S> {
         let cos = direction.z.abs();
-        let spread_2 = self.alpha.square() * direction.x.mul_add(direction.x, direction.y.square());
+        let spread_2 = (direction.x * self.alpha[0]).square() + (direction.y * self.alpha[1]).square();
         let ggx = (cos + cos.mul_add(cos, spread_2).sqrt()) * 0.5;
         if !self.beckmann.any() {
             return ggx;
@@ -90,13 +95,13 @@ impl<S: Simd> Microfacets<S> {
     /// A normal in proportion to its area as seen from `view`, which is above the surface.
     #[inline(always)]
     pub fn visible_normal(&self, view: Vector<S>, u: Float<S>, v: Float<S>) -> Vector<S> {
-        let stretched = Vector::new(view.x * self.alpha, view.y * self.alpha, view.z).normalize();
+        let stretched = Vector::new(view.x * self.alpha[0], view.y * self.alpha[1], view.z).normalize();
         // Dupuy and Benyoub 2023, "Sampling visible GGX normals with spherical caps".
         let mut normal = warp::spherical_cap(u, v, 1.0 + stretched.z) + stretched;
         if self.beckmann.any() {
             normal = self.beckmann.select(visible_beckmann(stretched, u, v), normal);
         }
-        Vector::new(normal.x * self.alpha, normal.y * self.alpha, normal.z.max(1e-9)).normalize()
+        Vector::new(normal.x * self.alpha[0], normal.y * self.alpha[1], normal.z.max(1e-9)).normalize()
     }
 }
 

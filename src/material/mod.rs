@@ -2,19 +2,27 @@
 
 mod coat;
 mod diffuse;
+mod finish;
 mod fresnel;
+mod glass;
+mod metal;
+mod metallic;
 mod microfacet;
+mod palette;
 mod plastic;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use diffuse::Diffuse;
+pub(crate) use finish::{Finish, Finishes};
+pub(crate) use glass::{Hole, RoughGlass, SmoothGlass};
+pub(crate) use metal::{RoughMetal, SmoothMetal};
+pub(crate) use metallic::MetallicRoughness;
+pub(crate) use palette::Palette;
 pub(crate) use plastic::{RoughPlastic, SmoothPlastic};
 
-use self::coat::Coats;
 use crate::{
-    scene::description::{self, Color, Distribution, Model, Roughness},
-    simd::{Simd, Table, Vector, record},
+    simd::{Simd, Vector, record},
     warp::Draws,
 };
 
@@ -27,15 +35,30 @@ pub(crate) enum Kind {
     Diffuse,
     SmoothPlastic,
     RoughPlastic,
+    RoughMetal,
+    RoughGlass,
+    MetallicRoughness,
+    SmoothMetal,
+    SmoothGlass,
+    /// Where an opacity mask lets a ray through.
+    Hole,
+}
+
+impl Kind {
+    /// Whether it scatters into single directions alone, so that sampling lights is of no use.
+    pub fn is_smooth(self) -> bool {
+        self >= Self::SmoothMetal
+    }
 }
 
 /// The kind of a material that absorbs everything.
-const BLACK: u32 = u32::MAX;
+pub(crate) const BLACK: u32 = u32::MAX;
 
 /// Calls a function whose type parameters are a SIMD level and the [`Bsdf`] of a [`Kind`].
 macro_rules! with_bsdf {
     ($kind:expr, $function:ident $arguments:tt) => {
-        $crate::material::with_bsdf!($kind, $function $arguments; Diffuse SmoothPlastic RoughPlastic)
+        $crate::material::with_bsdf!($kind, $function $arguments;
+            Diffuse SmoothPlastic RoughPlastic RoughMetal RoughGlass MetallicRoughness SmoothMetal SmoothGlass Hole)
     };
     ($kind:expr, $function:ident $arguments:tt; $($name:ident)+) => {
         match $kind {
@@ -50,17 +73,28 @@ record! {
     struct Material, Materials {
         /// A [`Kind`], or [`BLACK`].
         kind: Int,
-        /// 0 if the back is black.
-        two_sided: Int,
+        /// The material of the back, or [`crate::geometry::NONE`] if that is black.
+        back: Int,
+        /// 1 if it has a [`Finish`].
+        varies: Int,
         color: Vector,
+        /// Of a dielectric's reflection.
+        tint: Vector,
         ior: Float,
+        /// A metal's complex index of refraction.
+        eta: Vector,
+        k: Vector,
+        metallic: Float,
         alpha: Float,
+        /// The microfacet width along y over that along x.
+        stretch: Float,
         /// 0 for GGX.
         beckmann: Int,
-        /// Where a rough coat's transmittance starts in [`Coats`].
+        /// The number of its coat's table. With `coat_steps`, tables for a range of widths follow from there.
         coat: Int,
-        /// The share of diffuse light under a coat that the coat sends back down.
-        trapped: Float,
+        coat_steps: Int,
+        /// 1 if light that a coat traps takes the colour each time.
+        nonlinear: Int,
     }
 }
 
@@ -95,48 +129,23 @@ impl<S: Simd> Response<S> {
 pub(crate) trait Bsdf<'a, S: Simd> {
     /// Whether [`sample`](Self::sample) reads the draw's `choice`.
     const HAS_LOBES: bool;
+    /// Whether it lets light through the surface.
+    const TRANSMITS: bool = false;
+    /// Whether its lobes may be stretched along x.
+    const USES_TANGENT: bool = false;
 
     fn new(palette: &'a Palette, material: &Materials<S>, view: Vector<S>) -> Self;
     /// Leaves out perfectly smooth lobes.
-    fn evaluate(&self, direction: Vector<S>) -> Response<S>;
+    #[inline(always)]
+    fn evaluate(&self, direction: Vector<S>) -> Response<S> {
+        Response { value: Vector::zero(direction.x.simd()), density: direction.x.constant(0.0) }
+    }
     fn sample(&self, draw: &Draws<S>) -> Scatter<S>;
 }
 
-/// The materials of a scene.
-pub(crate) struct Palette {
-    pub materials: Table<Material>,
-    /// Those that occur.
-    pub kinds: Vec<Kind>,
-    coats: Coats,
-}
-
-impl Palette {
-    pub fn new(descriptions: &[description::Material]) -> Self {
-        let (kinds, mut materials): (Vec<Option<Kind>>, Vec<Material>) = descriptions.iter().map(compile).unzip();
-        let coated = materials.iter_mut().zip(descriptions).filter(|(_, it)| matches!(it.model, Model::Plastic { .. }));
-        let coats = Coats::tabulate(coated.map(|(material, _)| material).collect());
-        let mut kinds: Vec<Kind> = kinds.into_iter().flatten().collect();
-        kinds.sort();
-        kinds.dedup();
-        Self { materials: materials.into(), kinds, coats }
-    }
-}
-
-fn compile(description: &description::Material) -> (Option<Kind>, Material) {
-    let (kind, material) = match description.model {
-        Model::Diffuse { color } => {
-            ((color != Color::ZERO).then_some(Kind::Diffuse), Material { color, ..Material::default() })
-        }
-        Model::Plastic { color, ior, roughness } => {
-            let kind = if roughness.alpha > 0.0 { Kind::RoughPlastic } else { Kind::SmoothPlastic };
-            (Some(kind), Material { color, ior, ..with_roughness(roughness) })
-        }
-    };
-    let two_sided = description.two_sided.into();
-    (kind, Material { kind: kind.map_or(BLACK, |kind| kind as u32), two_sided, ..material })
-}
-
-fn with_roughness(Roughness { alpha, distribution }: Roughness) -> Material {
-    let alpha = if alpha > 0.0 { alpha.max(microfacet::MIN_ALPHA) } else { 0.0 };
-    Material { alpha, beckmann: (distribution == Distribution::Beckmann).into(), ..Material::default() }
+/// The colour that a denoiser should take a surface to have.
+#[inline(always)]
+pub(crate) fn albedo<S: Simd>(material: &Materials<S>, color: Vector<S>) -> Vector<S> {
+    let is_metal = material.kind.eq(Kind::SmoothMetal as u32) | material.kind.eq(Kind::RoughMetal as u32);
+    is_metal.select(metal::reflectance(&Materials { color, ..*material }, color.x.constant(1.0)), color)
 }

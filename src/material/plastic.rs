@@ -18,8 +18,13 @@ struct Base<S: Simd> {
 
 impl<S: Simd> Base<S> {
     #[inline(always)]
-    fn new(material: &Materials<S>, transmittance: Float<S>) -> Self {
-        let color = material.color * (transmittance * ((1.0 - material.trapped) * material.ior.square()).recip());
+    fn new(material: &Materials<S>, transmittance: Float<S>, trapped: Float<S>) -> Self {
+        let (entering, nonlinear) = (transmittance * material.ior.square().recip(), material.nonlinear.eq(1));
+        let mut color = material.color * (entering * (1.0 - trapped).recip());
+        if nonlinear.any() {
+            let escaping = material.color.mul_add(-trapped, Vector::grey(trapped.constant(1.0)));
+            color = nonlinear.select(material.color * entering / escaping.max(Vector::grey(1.0 - trapped)), color);
+        }
         let (coat, base) = ((1.0 - transmittance).max(1e-6), transmittance * material.color.sum() * (1.0 / 3.0));
         Self { color, coat_chance: (coat * (coat + base).recip()).min(1.0) }
     }
@@ -37,7 +42,7 @@ impl<S: Simd> Base<S> {
 pub(crate) struct SmoothPlastic<S: Simd> {
     view: Vector<S>,
     ior: Float<S>,
-    reflectance: Float<S>,
+    reflectance: Vector<S>,
     base: Base<S>,
 }
 
@@ -45,9 +50,10 @@ impl<S: Simd> Bsdf<'_, S> for SmoothPlastic<S> {
     const HAS_LOBES: bool = true;
 
     #[inline(always)]
-    fn new(_: &Palette, material: &Materials<S>, view: Vector<S>) -> Self {
+    fn new(palette: &Palette, material: &Materials<S>, view: Vector<S>) -> Self {
         let reflectance = Boundary::new(view.z, material.ior).reflectance;
-        Self { view, ior: material.ior, reflectance, base: Base::new(material, 1.0 - reflectance) }
+        let base = Base::new(material, 1.0 - reflectance, palette.coats.find(material).1);
+        Self { view, ior: material.ior, reflectance: material.tint * reflectance, base }
     }
 
     #[inline(always)]
@@ -58,8 +64,8 @@ impl<S: Simd> Bsdf<'_, S> for SmoothPlastic<S> {
     #[inline(always)]
     fn sample(&self, draw: &Draws<S>) -> Scatter<S> {
         let mirror = Scatter {
-            direction: Vector::new(-self.view.x, -self.view.y, self.view.z),
-            weight: Vector::grey(self.reflectance * self.base.coat_chance.recip()),
+            direction: self.view.mirrored(),
+            weight: self.reflectance * self.base.coat_chance.recip(),
             density: draw.u.constant(DELTA),
         };
         let direction = warp::cosine_hemisphere(draw.u, draw.v);
@@ -71,6 +77,7 @@ pub(crate) struct RoughPlastic<'a, S: Simd> {
     palette: &'a Palette,
     view: Vector<S>,
     ior: Float<S>,
+    tint: Vector<S>,
     coat: Int<S>,
     facets: Microfacets<S>,
     base: Base<S>,
@@ -81,8 +88,9 @@ impl<'a, S: Simd> Bsdf<'a, S> for RoughPlastic<'a, S> {
 
     #[inline(always)]
     fn new(palette: &'a Palette, material: &Materials<S>, view: Vector<S>) -> Self {
-        let base = Base::new(material, palette.coats.transmittance(material.coat, view.z));
-        Self { palette, view, ior: material.ior, coat: material.coat, facets: Microfacets::new(material), base }
+        let (coat, trapped) = palette.coats.find(material);
+        let base = Base::new(material, palette.coats.transmittance(coat, view.z), trapped);
+        Self { palette, view, ior: material.ior, tint: material.tint, coat, facets: Microfacets::new(material), base }
     }
 
     #[inline(always)]
@@ -91,7 +99,7 @@ impl<'a, S: Simd> Bsdf<'a, S> for RoughPlastic<'a, S> {
         let glint = self.facets.reflection(self.view, direction);
         let reflected = Boundary::new(glint.cos, self.ior).reflectance * glint.value;
         Response {
-            value: base.value + Vector::grey(reflected),
+            value: self.tint.mul_add(reflected, base.value),
             density: glint.density.mul_add(self.base.coat_chance, base.density),
         }
     }

@@ -1,5 +1,7 @@
 //! From files to a checked [`Description`]. Each format has a module; the rest is shared among them.
 
+mod asset;
+mod bitmap;
 mod limits;
 mod mesh;
 mod names;
@@ -8,6 +10,7 @@ mod paths;
 mod placement;
 pub(crate) mod points;
 pub(crate) mod sampler;
+mod substances;
 #[cfg(test)]
 mod tests;
 mod text;

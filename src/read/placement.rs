@@ -45,6 +45,12 @@ pub(super) fn parallelogram(corner: DVec3, edge_u: DVec3, edge_v: DVec3) -> Opti
     Some(DAffine3::from_cols(edge_u / 2.0, edge_v / 2.0, normal, corner + (edge_u + edge_v) / 2.0))
 }
 
+/// Takes z to `axis`, which is not zero, and x and y to radii at right angles to it (Duff et al. 2017).
+pub(super) fn around_axis(origin: DVec3, axis: DVec3, radius: f64) -> DAffine3 {
+    let (x, y) = unit(axis).unwrap_or(DVec3::Z).any_orthonormal_pair();
+    DAffine3::from_cols(x * radius, y * radius, axis, origin)
+}
+
 pub(super) fn from_rows(rows: &[f64; 16]) -> Result<DAffine3, &'static str> {
     let matrix = DMat4::from_cols_array(rows).transpose();
     // The last row has no unit, and an exporter that inverted the matrix leaves rounding errors in it.
@@ -83,11 +89,14 @@ pub(super) fn check(geometry: &Geometry, extent: Extent, to_world: DAffine3) -> 
     if squareness(matrix) < MIN_SINE * MIN_SINE {
         return Err("the steps together are singular: they flatten the shape".into());
     }
-    if matches!(geometry, Geometry::Sphere) {
-        let rotation = matrix / scales.x;
-        if !(rotation.transpose() * rotation).abs_diff_eq(DMat3::IDENTITY, MAX_UNEVENNESS) {
-            return Err("a sphere must be scaled alike on all axes; use a mesh for an ellipsoid".into());
-        }
+    if matches!(geometry, Geometry::Sphere) && rotation(matrix).is_none() {
+        return Err("a sphere must be scaled alike on all axes; use a mesh for an ellipsoid".into());
     }
     Ok(())
+}
+
+/// What is left of `matrix` without its scale, if that is the same in all directions. It may mirror.
+pub(super) fn rotation(matrix: DMat3) -> Option<DMat3> {
+    let rotation = matrix / matrix.x_axis.length();
+    (rotation.transpose() * rotation).abs_diff_eq(DMat3::IDENTITY, MAX_UNEVENNESS).then_some(rotation)
 }

@@ -2,28 +2,35 @@
 //!
 //! Every pattern here is exhaustive, so a new field or variant does not compile until it is hashed too.
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use bytemuck::Pod;
-use glam::{DAffine3, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::description::{Camera, Description, Distribution, Geometry, Light, Material, Mesh, Model, Roughness, Shape};
+use super::description::*;
 
 /// Leaves out the settings and the sampler, which a render may override.
 pub(super) fn of(description: &Description) -> u128 {
-    let mut hasher = Xxh3::new();
+    let mut hasher = Hasher::default();
     let Description { camera, materials, shapes, lights, settings: _, sampler: _, warnings: _ } = description;
     for part in [camera as &dyn Feed, materials, shapes, lights] {
         part.feed(&mut hasher);
     }
-    hasher.digest128()
+    hasher.state.digest128()
+}
+
+#[derive(Default)]
+struct Hasher {
+    state: Xxh3,
+    /// By address, so that a mesh or an image is read once however often it is used.
+    shared: HashMap<usize, u128>,
 }
 
 trait Feed {
-    fn feed(&self, hasher: &mut Xxh3);
+    fn feed(&self, hasher: &mut Hasher);
 
-    fn feed_all(items: &[Self], hasher: &mut Xxh3)
+    fn feed_all(items: &[Self], hasher: &mut Hasher)
     where
         Self: Sized,
     {
@@ -36,10 +43,10 @@ macro_rules! feed {
     ($($type:ty { $($pattern:pat => [$($value:expr),*],)+ })+) => {$(
         impl Feed for $type {
             #[deny(unused_variables)]
-            fn feed(&self, hasher: &mut Xxh3) {
+            fn feed(&self, hasher: &mut Hasher) {
                 match self {
                     $($pattern => {
-                        hasher.update(stringify!($pattern).as_bytes());
+                        hasher.state.update(stringify!($pattern).as_bytes());
                         $($value.feed(hasher);)*
                     })+
                 }
@@ -50,29 +57,69 @@ macro_rules! feed {
 
 feed! {
     Camera {
-        Self { to_world, fov, aperture, focus_distance } => [to_world, fov, aperture, focus_distance],
+        Self { to_world, projection, span, clip, aperture, focus_distance } =>
+            [to_world, projection, *span as u8, clip[0], clip[1], aperture, focus_distance],
+    }
+    Projection {
+        Self::Perspective { fov } => [fov],
+        Self::Orthographic => [],
     }
     Shape {
-        Self { geometry, to_world, material, emission } => [geometry, to_world, material, emission],
+        Self { geometry, to_world, material, emission, flipped } =>
+            [geometry, to_world, material, emission, *flipped as u8],
     }
     Geometry {
         Self::Sphere => [],
         Self::Quad => [],
         Self::Box => [],
+        Self::Disk => [],
+        Self::Cylinder => [],
         Self::Mesh(mesh) => [mesh],
     }
     Mesh {
-        Self { positions, normals, uvs, triangles } => [positions, normals, uvs, triangles],
+        Self { positions, normals, uvs, colors, triangles } => [positions, normals, uvs, colors, triangles],
     }
     Material {
-        Self { model, two_sided } => [model, u8::from(*two_sided)],
+        Self { model, color, vertex_colors, back, opacity, cutoff, relief } =>
+            [model, color, *vertex_colors as u8, back, opacity, cutoff, relief],
+    }
+    Back {
+        Self::Same => [],
+        Self::Black => [],
+        Self::Other(material) => [material],
     }
     Model {
-        Self::Diffuse { color } => [color],
-        Self::Plastic { color, ior, roughness } => [color, ior, roughness],
+        Self::Diffuse => [],
+        Self::Plastic { ior, roughness, tint, nonlinear } => [ior, roughness, tint, *nonlinear as u8],
+        Self::Metal { eta, k, roughness } => [eta, k, roughness],
+        Self::Glass { ior, roughness, tint } => [ior, roughness, tint],
+        Self::MetallicRoughness { metallic, roughness, ior } => [metallic, roughness, ior],
+    }
+    Relief {
+        Self::Normals { map, strength, follows_v } => [map, strength, *follows_v as u8],
+        Self::Bumps { map, scale } => [map, scale],
     }
     Roughness {
-        Self { alpha, distribution } => [alpha, distribution],
+        Self { alpha, stretch, distribution } => [alpha, stretch, distribution],
+    }
+    Paint {
+        Self { constant, texture } => [constant, texture],
+    }
+    Texture {
+        Self { pattern, to_pattern } => [pattern, to_pattern.to_cols_array().to_vec()],
+    }
+    Pattern {
+        Self::Image { bitmap, srgb, channel, nearest, wrap } =>
+            [bitmap, *srgb as u8, *channel as u8, *nearest as u8, wrap[0] as u8, wrap[1] as u8],
+        Self::Checker([first, second]) => [first, second],
+    }
+    Bitmap {
+        Self { width, height, texels } => [width, height, texels],
+    }
+    Texels {
+        Self::Bytes(words) => [words],
+        Self::Shorts(words) => [words],
+        Self::Floats { colors, alpha } => [colors, alpha],
     }
     Distribution {
         Self::Ggx => [],
@@ -83,7 +130,7 @@ feed! {
         Self::Spot { position, direction, intensity, inner_angle, outer_angle } =>
             [position, direction, intensity, inner_angle, outer_angle],
         Self::Directional { direction, irradiance } => [direction, irradiance],
-        Self::Environment { radiance } => [radiance],
+        Self::Environment { radiance, map, to_world } => [radiance, map, to_world],
     }
 }
 
@@ -92,6 +139,9 @@ trait Plain: Pod {}
 
 impl Plain for u8 {}
 impl Plain for usize {}
+impl Plain for u32 {}
+impl Plain for [u32; 2] {}
+impl Plain for DMat3 {}
 impl Plain for f32 {}
 impl Plain for f64 {}
 impl Plain for [u32; 3] {}
@@ -101,24 +151,37 @@ impl Plain for DVec3 {}
 impl Plain for DAffine3 {}
 
 impl<T: Plain> Feed for T {
-    fn feed(&self, hasher: &mut Xxh3) {
-        hasher.update(bytemuck::bytes_of(self));
+    fn feed(&self, hasher: &mut Hasher) {
+        hasher.state.update(bytemuck::bytes_of(self));
     }
 
-    fn feed_all(items: &[Self], hasher: &mut Xxh3) {
-        hasher.update(bytemuck::cast_slice(items));
+    fn feed_all(items: &[Self], hasher: &mut Hasher) {
+        hasher.state.update(bytemuck::cast_slice(items));
     }
 }
 
 impl<T: Feed> Feed for Vec<T> {
-    fn feed(&self, hasher: &mut Xxh3) {
+    fn feed(&self, hasher: &mut Hasher) {
         self.len().feed(hasher);
         T::feed_all(self, hasher);
     }
 }
 
+impl<T: Feed> Feed for Option<T> {
+    fn feed(&self, hasher: &mut Hasher) {
+        u8::from(self.is_some()).feed(hasher);
+        self.iter().for_each(|value| value.feed(hasher));
+    }
+}
+
 impl<T: Feed> Feed for Arc<T> {
-    fn feed(&self, hasher: &mut Xxh3) {
-        T::feed(self, hasher);
+    fn feed(&self, hasher: &mut Hasher) {
+        let address = Arc::as_ptr(self).addr();
+        if !hasher.shared.contains_key(&address) {
+            let outer = std::mem::take(&mut hasher.state);
+            T::feed(self, hasher);
+            hasher.shared.insert(address, std::mem::replace(&mut hasher.state, outer).digest128());
+        }
+        hasher.state.update(&hasher.shared[&address].to_le_bytes());
     }
 }

@@ -58,21 +58,20 @@ impl Scene {
     pub(crate) fn compile(description: Description) -> Result<Self> {
         let fingerprint = fingerprint::of(&description);
         let Description { mut camera, settings, sampler, materials, shapes, lights, warnings } = description;
-        GeometryBuilder::check_size(&shapes)?;
         let origin = middle(&shapes);
         let recenter = DAffine3::from_translation(-origin);
         camera.to_world = recenter * camera.to_world;
 
-        let (mut geometry, mut lighting) = (GeometryBuilder::default(), LightingBuilder::default());
-        for shape in shapes {
-            let light_of = |patch| lighting.add_patch(patch, shape.emission);
-            geometry.add(&shape.geometry, &(recenter * shape.to_world), shape.material as u32, light_of);
+        let (mut geometry, mut lighting) = (GeometryBuilder::new(&shapes)?, LightingBuilder::default());
+        for mut shape in shapes {
+            shape.to_world = recenter * shape.to_world;
+            geometry.add(&shape, |patch, chart| lighting.add_patch(&shape, patch, chart));
             lighting.end_shape();
         }
         for light in &lights {
             lighting.add_light(light, origin);
         }
-        let (geometry, palette, lighting) = (geometry.finish(), Palette::new(&materials), lighting.finish());
+        let (geometry, palette, lighting) = (geometry.finish(), Palette::new(materials), lighting.finish());
         Ok(Self { camera, geometry, palette, lighting, fingerprint, settings, sampler, warnings })
     }
 }
@@ -80,9 +79,12 @@ impl Scene {
 /// Where to put the origin, since single precision is finest there: among the shapes, and on each axis nearest
 /// to those that are small.
 fn middle(shapes: &[Shape]) -> DVec3 {
+    let mut known = std::collections::HashMap::new();
     let place = |shape: &Shape| {
         let own = match &shape.geometry {
-            description::Geometry::Mesh(mesh) => Bounds::around(mesh.positions.iter().copied()),
+            description::Geometry::Mesh(mesh) => *known
+                .entry(std::sync::Arc::as_ptr(mesh))
+                .or_insert_with(|| Bounds::around(mesh.positions.iter().copied())),
             _ => Bounds { min: -glam::Vec3::ONE, max: glam::Vec3::ONE },
         };
         let center = shape.to_world.transform_point3((own.min.as_dvec3() + own.max.as_dvec3()) / 2.0);

@@ -129,7 +129,7 @@ macro_rules! unary {
     };
 }
 
-unary!(abs = abs, sqrt = sqrt, round = round_ties_even);
+unary!(abs = abs, sqrt = sqrt, round = round_ties_even, floor = floor);
 
 impl<S: Simd> Float<S> {
     /// `self * factor + term`, fused where the CPU can.
@@ -204,6 +204,15 @@ impl<S: Simd> Int<S> {
     #[inline(always)]
     pub fn store(self, values: &mut [u32]) {
         self.0.store_slice(&mut values[..lane_count::<S>()]);
+    }
+
+    /// The first of the lanes of `mask`.
+    #[inline(always)]
+    pub fn first_where(self, mask: Mask<S>) -> Option<u32> {
+        mask.any().then(
+            #[inline(always)]
+            || self.compress(mask).as_slice()[0],
+        )
     }
 
     /// Moves the lanes of `mask` to the front.

@@ -40,6 +40,27 @@ pub(crate) fn sin_cos_small<S: Simd>(angle: Float<S>) -> (Float<S>, Float<S>) {
     (sin, polynomial(square, [1.0, -0.5, 4.166_664_6e-2, -1.388_731_6e-3, 2.443_315_7e-5]))
 }
 
+/// The sine and cosine of an angle in turns.
+#[inline(always)]
+pub(crate) fn sin_cos_turns<S: Simd>(turns: Float<S>) -> (Float<S>, Float<S>) {
+    let quarters = (turns * 4.0).round();
+    let (sin, cos) = sin_cos_small(turns.mul_add(4.0, -quarters) * FRAC_PI_2);
+    let (quarter, odd) = (quarters.to_int(), (quarters.to_int() & 1).eq(1));
+    (
+        odd.select(cos, sin).times_sign((quarter << 30).as_float()),
+        odd.select(sin, cos).times_sign(((quarter + 1) << 30).as_float()),
+    )
+}
+
+/// Undoes the sRGB curve, to 3e-4 of the value, by a least-squares fit.
+#[inline(always)]
+pub(crate) fn srgb_to_linear<S: Simd>(encoded: Float<S>) -> Float<S> {
+    let base = encoded.mul_add(1.0 / 1.055, 0.055 / 1.055);
+    let curve = base.square()
+        * polynomial(base.sqrt(), [0.044_254_947, 1.259_900_6, -0.538_152_93, 0.321_769_77, -0.087_772_34]);
+    curve.min(1.0).or_else(encoded.gt(0.040_45), encoded * (1.0 / 12.92))
+}
+
 /// The angle of the point (x, y), from −π to π. Abramowitz and Stegun 4.4.49.
 #[inline(always)]
 pub(crate) fn atan2<S: Simd>(y: Float<S>, x: Float<S>) -> Float<S> {
@@ -144,6 +165,9 @@ mod tests {
     fn functions_match_those_in_double_precision() {
         assert_close!(x in -0.785, 0.785 => sin_cos_small(x).0, x.sin(), 2e-7);
         assert_close!(x in -0.785, 0.785 => sin_cos_small(x).1, x.cos(), 2e-7);
+        assert_close!(x in -2.0, 2.0 => sin_cos_turns(x).0, (x * std::f64::consts::TAU).sin(), 4e-7);
+        assert_close!(x in -2.0, 2.0 => sin_cos_turns(x).1, (x * std::f64::consts::TAU).cos(), 4e-7);
+        assert_close!(x in 0.0, 1.0 => srgb_to_linear(x), f64::from(crate::image::srgb_to_linear(x as f32)), 3e-4);
         assert_close!(x in -9.0, 9.0 => atan2(x, x.constant(-2.0)), x.atan2(-2.0), 4e-7);
         assert_close!(x in -80.0, 80.0 => exp(x), x.exp(), 5e-7);
         assert_close!(x in 1e-9, 50.0 => ln(x), x.ln(), 4e-7);

@@ -33,6 +33,23 @@ pub(crate) trait Record: Pod {
     fn splat<S: Simd>(&self, simd: S) -> Self::Lanes<S> {
         Lanes::read(&Splat(simd, bytemuck::cast_slice(std::slice::from_ref(self))), 0)
     }
+
+    /// The record in the first lane.
+    #[inline(always)]
+    fn first<S: Simd>(lanes: Self::Lanes<S>) -> Self {
+        let mut record = Self::zeroed();
+        lanes.write(&mut First(bytemuck::cast_slice_mut(std::slice::from_mut(&mut record))), 0);
+        record
+    }
+}
+
+struct First<'a>(&'a mut [u32]);
+
+impl<S: Simd> Sink<S> for First<'_> {
+    #[inline(always)]
+    fn put(&mut self, offset: usize, word: Int<S>) {
+        self.0[offset] = word.as_slice()[0];
+    }
 }
 
 struct Splat<'a, S>(S, &'a [u32]);

@@ -142,6 +142,12 @@ impl<S: Simd> Vector<S> {
         Self::new(self.x.times_sign(sign), self.y.times_sign(sign), self.z.times_sign(sign))
     }
 
+    /// The mirror image of `self` about the z axis.
+    #[inline(always)]
+    pub fn mirrored(self) -> Self {
+        Self::new(-self.x, -self.y, self.z)
+    }
+
     /// The mirror image of `self` about the unit vector `normal`. Both point away from the surface.
     #[inline(always)]
     pub fn reflect(self, normal: Self) -> Self {
@@ -166,6 +172,15 @@ impl<S: Simd> Frame<S> {
         let b = z.x * z.y * a;
         let x = Vector::new((sign * z.x).mul_add(z.x * a, 1.0), sign * b, -sign * z.x);
         Self { x, y: Vector::new(b, z.y.mul_add(z.y * a, sign), -z.y), z }
+    }
+
+    /// With x as near to `tangent` as can be. Any x serves where that has no direction of its own.
+    #[inline(always)]
+    pub fn along(z: Vector<S>, tangent: Vector<S>) -> Self {
+        let tangent = tangent * tangent.abs().max_element().recip();
+        let x = z.mul_add(-z.dot(tangent), tangent);
+        let x = x.length_squared().gt(1e-8).select(x.normalize(), Self::around(z).x);
+        Self { x, y: z.cross(x), z }
     }
 
     #[inline(always)]

@@ -67,7 +67,8 @@ impl Input<'_> {
     }
 
     fn items(&self) -> Vec<Item> {
-        let all = self.primitives.iter().copied().fold(Bounds::around(self.positions.iter().copied()), Bounds::union);
+        let corners = (0..self.triangles.len() as u32).flat_map(|triangle| self.corners(triangle));
+        let all = self.primitives.iter().copied().fold(Bounds::around(corners), Bounds::union);
         // The builder has an absolute tolerance and squares lengths, so give it a scene of one size.
         let scale = 1e9 / all.min.abs().max(all.max.abs()).max_element().max(1e-25);
         let item = |member, bounds: Bounds| {

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::{Tree, WIDTH, binary::Input, leaf::Leaf, link, node::Node};
-use crate::geometry::{Bounds, primitive::Primitive, triangle::Triangle};
+use super::{Tree, WIDTH, binary::Input, leaf::Leaf, link, node::Node, traverse::NEAREST_FIRST_HEIGHT};
+use crate::geometry::{Bounds, instance::Instance, primitive::Primitive, triangle::Triangle};
 
 pub(super) struct Cluster {
     bounds: Bounds,
@@ -81,33 +81,60 @@ impl Pair {
     }
 }
 
+/// What a tree is built from.
+pub(in crate::geometry) struct Contents {
+    pub positions: Vec<Vec3>,
+    /// Those of the meshes that are instanced come first, and `prototype_ends` divides them.
+    pub triangles: Vec<Triangle>,
+    pub prototype_ends: Vec<usize>,
+    pub primitives: Vec<(Primitive, Bounds)>,
+    pub instances: Vec<Instance>,
+}
+
 impl Tree {
     /// The tree, and the triangles in the order of its leaves. `None` if there is nothing to hold.
-    pub fn build(
-        positions: &[Vec3],
-        triangles: &[Triangle],
-        primitives: &[(Primitive, Bounds)],
-    ) -> Option<(Self, Vec<Triangle>)> {
-        let (primitives, bounds): (Vec<Primitive>, Vec<Bounds>) = primitives.iter().copied().unzip();
-        let root = Input { positions, triangles, primitives: &bounds }.cluster()?;
-        let mut tree = Self { nodes: Vec::new(), leaves: Vec::new(), primitives, bounds: root.bounds, depth: 0 };
-        let mut order = Vec::with_capacity(triangles.len());
-        tree.add_node(root, 1, &mut order);
-        Some((tree, order.into_iter().map(|triangle| triangles[triangle as usize]).collect()))
+    pub fn build(contents: Contents) -> Option<(Self, Vec<Triangle>)> {
+        let Contents { positions, triangles, prototype_ends, primitives, mut instances } = contents;
+        let (primitives, bounds): (Vec<Primitive>, Vec<Bounds>) = primitives.into_iter().unzip();
+        let mut tree = Self {
+            root: link::NOTHING,
+            nodes: Vec::new(),
+            leaves: Vec::new(),
+            primitives,
+            instances: Vec::new().into(),
+            first_placed_leaf: 0,
+            bounds: Bounds::EMPTY,
+            depth: 0,
+        };
+        let mut ordered = Vec::with_capacity(triangles.len());
+        let mut add = |tree: &mut Self, triangles: &[Triangle], primitives: &[Bounds], depth| {
+            let root = Input { positions: &positions, triangles, primitives }.cluster()?;
+            tree.bounds = root.bounds;
+            Some(tree.add_node(root, depth, triangles, &mut ordered))
+        };
+        let (mut roots, mut start) = (Vec::new(), 0);
+        for end in prototype_ends {
+            roots.push(add(&mut tree, &triangles[std::mem::replace(&mut start, end)..end], &[], 1)?);
+        }
+        instances.iter_mut().for_each(|instance| instance.root = roots[instance.root as usize]);
+        let inner_depth = if roots.is_empty() { 0 } else { tree.depth + NEAREST_FIRST_HEIGHT / WIDTH + 1 };
+        (tree.instances, tree.first_placed_leaf) = (instances.into(), tree.leaves.len());
+        tree.root = add(&mut tree, &triangles[start..], &bounds, inner_depth + 1)?;
+        Some((tree, ordered))
     }
 
-    fn add_node(&mut self, cluster: Cluster, depth: usize, order: &mut Vec<u32>) -> u32 {
+    fn add_node(&mut self, cluster: Cluster, depth: usize, input: &[Triangle], order: &mut Vec<Triangle>) -> u32 {
         self.depth = self.depth.max(depth);
         let children = cluster.open();
         let index = self.nodes.len();
         self.nodes.push(Node::new(&children.iter().map(|child| child.bounds).collect::<Vec<_>>()));
         for (slot, child) in children.into_iter().enumerate() {
             self.nodes[index].links.0[slot] = match child.content {
-                Content::Pair(_) => self.add_node(child, depth + 1, order),
+                Content::Pair(_) => self.add_node(child, depth + 1, input, order),
                 Content::Primitive(primitive) => link::new(link::PRIMITIVE, primitive as usize),
                 Content::Leaf(mut leaf, members) => {
                     leaf.first = order.len() as u32;
-                    order.extend(members);
+                    order.extend(members.into_iter().map(|triangle| input[triangle as usize]));
                     self.leaves.push(*leaf);
                     link::new(link::LEAF, self.leaves.len() - 1)
                 }

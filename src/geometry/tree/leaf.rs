@@ -6,7 +6,10 @@ use glam::Vec3;
 
 use super::{Tree, WIDTH};
 use crate::{
-    geometry::{FIRST_TRIANGLE, Rays, triangle::Corners},
+    geometry::{
+        FIRST_TRIANGLE, Rays,
+        triangle::{Corners, Hits},
+    },
     simd::{Int, Mask, Simd, Vector, field, gather, permute_16, record, widen_16},
 };
 
@@ -106,8 +109,24 @@ pub(super) fn first_surface(leaf: usize) -> u32 {
 }
 
 impl Tree {
+    /// For the rays of `found`, which have hit triangles.
     #[inline(always)]
-    pub fn triangles<S: Simd>(&self, surface: Int<S>) -> Corners<S> {
+    pub fn hits<S: Simd>(&self, rays: &Rays<S>, found: Mask<S>) -> Hits<S> {
+        let corners = self.triangles(rays.hit.or_else(found, FIRST_TRIANGLE));
+        let instanced = found & rays.hit.lt(first_surface(self.first_placed_leaf));
+        if !instanced.any() {
+            return Hits { corners, instanced: None };
+        }
+        let instance = self.instances.fetch(rays.instance.or_else(instanced, 0));
+        let rounded = instance.magnitude(corners.a);
+        Hits {
+            corners: instanced.select(instance.place(&corners), corners),
+            instanced: Some((instanced, instance, rounded)),
+        }
+    }
+
+    #[inline(always)]
+    fn triangles<S: Simd>(&self, surface: Int<S>) -> Corners<S> {
         let words: &[u32] = bytemuck::cast_slice(&self.leaves);
         let slot = surface & (WIDTH as u32 - 1);
         let leaf = (surface - FIRST_TRIANGLE - slot) * (size_of::<Leaf>() / 4 / WIDTH) as u32;

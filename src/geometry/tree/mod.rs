@@ -6,10 +6,12 @@ mod leaf;
 mod node;
 mod traverse;
 
+pub(super) use collapse::Contents;
 pub(crate) use traverse::Traversal;
 
 use self::{leaf::Leaf, node::Node};
-use super::{Bounds, primitive::Primitive};
+use super::{Bounds, instance::Instance, primitive::Primitive};
+use crate::simd::Table;
 
 /// The children of a node, and the triangles and vertices of a leaf.
 const WIDTH: usize = 16;
@@ -37,11 +39,15 @@ mod link {
 }
 
 pub(super) struct Tree {
-    /// The root is first.
+    /// A link.
+    root: u32,
     nodes: Vec<Node>,
     leaves: Vec<Leaf>,
     primitives: Vec<Primitive>,
+    /// Their meshes have subtrees of their own, whose leaves come before this one.
+    instances: Table<Instance>,
+    first_placed_leaf: usize,
     bounds: Bounds,
-    /// The most nodes on the way to a leaf.
+    /// The most nodes on the way to a leaf, and room for what an instance leaves on a stack.
     depth: usize,
 }

@@ -14,13 +14,13 @@ use super::{
     node::{EXIT_MARGIN, Node},
 };
 use crate::{
-    geometry::{NONE, Ray},
+    geometry::{NONE, Ray, Rays, primitive::Form},
     simd::{Int, Queue, Record, Simd, Vector, field, prefetch, simd},
 };
 
 const IN_FLIGHT: usize = 64;
 /// Past this height a stack is popped from the top, which bounds it by the depth of the tree.
-const NEAREST_FIRST_HEIGHT: usize = 64;
+pub(super) const NEAREST_FIRST_HEIGHT: usize = 64;
 const LANE_NUMBERS: [u32; WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 /// The low bits of a distance, which hold its lane while the least is found.
 const LANE_BITS: u32 = WIDTH as u32 - 1;
@@ -39,6 +39,27 @@ struct Walker {
     /// Where its stack starts and ends.
     floor: u32,
     top: u32,
+    shear: Shear,
+    /// The instance that it is in, or [`NONE`]; its reach on the way in; and the last instance that it hit.
+    inside: u32,
+    outer_reach: f32,
+    instance: u32,
+}
+
+impl Walker {
+    /// Points it along the first of `rays`.
+    #[inline(always)]
+    fn aim<S: Simd>(&mut self, rays: &Rays<S>) {
+        self.origin = Vec3::first::<S>(rays.origin);
+        (self.inverse, self.shear) =
+            (Vec3::first::<S>(reciprocal(rays.direction)), Shear::first::<S>(Shears::new(rays)));
+    }
+}
+
+#[inline(always)]
+fn reciprocal<S: Simd>(direction: Vector<S>) -> Vector<S> {
+    let (size, Vector { x, y, z }) = (direction.abs().max(Vec3::splat(1e-18).splat(direction.x.simd())), direction);
+    Vector::new(size.x.recip().copysign(x), size.y.recip().copysign(y), size.z.recip().copysign(z))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -95,9 +116,22 @@ impl Tree {
             for (&walker, &ray) in idle[..idle_count].iter().zip(&mut waiting) {
                 let Ray { origin, reach, source, hit, .. } = rays.get(ray as usize);
                 let (inverse, floor) = (inverses.get(ray as usize), walker * stack_size as u32);
-                walkers[walker as usize % IN_FLIGHT] =
-                    Walker { origin, reach, inverse, hit, ray, source, floor, top: floor };
-                steps[0][counts[0] % IN_FLIGHT] = Step { walker, link: link::new(link::NODE, 0) };
+                let (shear, top, inside, outer_reach, instance) = (shears.get(ray as usize), floor, NONE, 0.0, NONE);
+                walkers[walker as usize % IN_FLIGHT] = Walker {
+                    origin,
+                    reach,
+                    inverse,
+                    hit,
+                    ray,
+                    source,
+                    floor,
+                    top,
+                    shear,
+                    inside,
+                    outer_reach,
+                    instance,
+                };
+                steps[0][counts[0] % IN_FLIGHT] = Step { walker, link: self.root };
                 counts[0] += 1;
                 active[active_count % IN_FLIGHT] = walker;
                 active_count += 1;
@@ -112,13 +146,18 @@ impl Tree {
             }
             for step in &steps[link::LEAF as usize][..counts[link::LEAF as usize]] {
                 let walker = &mut walkers[step.walker as usize % IN_FLIGHT];
-                self.visit_leaf::<S, ANY>(simd, link::index(step.link), &shears.get(walker.ray as usize), walker);
+                self.visit_leaf::<S, ANY>(simd, link::index(step.link), walker);
             }
             for step in &steps[link::PRIMITIVE as usize][..counts[link::PRIMITIVE as usize]] {
                 let walker = &mut walkers[step.walker as usize % IN_FLIGHT];
-                let mut lanes =
-                    Ray { reach: walker.reach, hit: walker.hit, ..rays.get(walker.ray as usize) }.splat(simd);
-                self.primitives[link::index(step.link)].intersect(&mut lanes);
+                let ray = Ray { reach: walker.reach, hit: walker.hit, ..rays.get(walker.ray as usize) };
+                let primitive = &self.primitives[link::index(step.link)];
+                if let Form::Instance(number) = primitive.form {
+                    self.enter::<S, ANY>(simd, number, &ray, walker, &mut stacks);
+                    continue;
+                }
+                let mut lanes = ray.splat(simd);
+                primitive.intersect(&mut lanes);
                 (walker.reach, walker.hit) = (lanes.reach.as_slice()[0], lanes.hit.as_slice()[0]);
             }
 
@@ -135,14 +174,52 @@ impl Tree {
                 active_count += usize::from(kind != FINISHED);
             }
 
-            idle_count = counts[FINISHED];
-            for (idle, step) in idle.iter_mut().zip(&steps[FINISHED][..idle_count]) {
-                let walker = &walkers[step.walker as usize % IN_FLIGHT];
-                rays.column_mut(field!(Ray.reach))[walker.ray as usize] = walker.reach;
-                rays.column_mut(field!(Ray.hit))[walker.ray as usize] = walker.hit;
-                *idle = step.walker;
+            idle_count = 0;
+            for step in &steps[FINISHED][..counts[FINISHED]] {
+                let walker = &mut walkers[step.walker as usize % IN_FLIGHT];
+                let ray = walker.ray as usize;
+                if walker.inside != NONE {
+                    // Back into the world, where the next round takes up the rest of its stack.
+                    if walker.reach < walker.outer_reach {
+                        walker.instance = walker.inside;
+                    }
+                    (walker.inside, walker.top, walker.floor) = (NONE, walker.floor, step.walker * stack_size as u32);
+                    (walker.origin, walker.inverse, walker.shear) =
+                        (rays.get(ray).origin, inverses.get(ray), shears.get(ray));
+                    walker.source = rays.get(ray).source;
+                    active[active_count % IN_FLIGHT] = step.walker;
+                    active_count += 1;
+                    continue;
+                }
+                rays.column_mut(field!(Ray.reach))[ray] = walker.reach;
+                rays.column_mut(field!(Ray.hit))[ray] = walker.hit;
+                rays.column_mut(field!(Ray.instance))[ray] = walker.instance;
+                idle[idle_count % IN_FLIGHT] = step.walker;
+                idle_count += 1;
             }
         }
+    }
+
+    /// Moves a walker into an instance's own space, where distances along the ray stay the same.
+    #[inline(always)]
+    fn enter<S: Simd, const ANY: bool>(
+        &self,
+        simd: S,
+        number: u32,
+        ray: &Ray,
+        walker: &mut Walker,
+        stacks: &mut Stacks,
+    ) {
+        let (record, lanes) = (&self.instances[number as usize], ray.splat(simd));
+        let instance = record.splat(simd);
+        let (origin, direction) =
+            (instance.to_local(lanes.origin - instance.origin), instance.to_local(lanes.direction));
+        walker.aim(&Rays { origin, direction, ..lanes });
+        // Other instances of the mesh have triangles of the same numbers.
+        let shared = ray.source < first_surface(self.first_placed_leaf);
+        walker.source = if shared && ray.instance != number { NONE } else { ray.source };
+        (walker.inside, walker.outer_reach, walker.floor) = (number, walker.reach, walker.top);
+        stacks.push_children::<S, ANY>(simd, &self.nodes[link::index(record.root)], walker);
     }
 
     /// Works out, in lanes, what each ray's steps need and whether it takes any.
@@ -152,10 +229,7 @@ impl Tree {
         let (min, max) = (self.bounds.min.splat(simd), self.bounds.max.splat(simd));
         for start in queue.groups(simd) {
             let rays = queue.load(simd, start);
-            let size = rays.direction.abs().max(Vec3::splat(1e-18).splat(simd));
-            let Vector { x, y, z } = rays.direction;
-            let inverse =
-                Vector::new(size.x.recip().copysign(x), size.y.recip().copysign(y), size.z.recip().copysign(z));
+            let inverse = reciprocal(rays.direction);
             let (to_min, to_max) = ((min - rays.origin) * inverse, (max - rays.origin) * inverse);
             let entry = to_min.min(to_max).max_element().max(0.0);
             let exit = to_min.max(to_max).min_element().min(rays.reach);
@@ -170,8 +244,8 @@ impl Tree {
     }
 
     #[inline(always)]
-    fn visit_leaf<S: Simd, const ANY: bool>(&self, simd: S, leaf: usize, shear: &Shear, walker: &mut Walker) {
-        let (crossed, distance) = self.leaves[leaf].crossed(simd, shear);
+    fn visit_leaf<S: Simd, const ANY: bool>(&self, simd: S, leaf: usize, walker: &mut Walker) {
+        let (crossed, distance) = self.leaves[leaf].crossed(simd, &walker.shear);
         let (slots, first) = (u32x16::simd_from(simd, LANE_NUMBERS), first_surface(leaf));
         // A triangle cannot hit itself, however thin it is and however large that makes its rounding.
         let found = crossed & distance.simd_lt(walker.reach) & slots.simd_ne(walker.source.wrapping_sub(first));

@@ -41,6 +41,7 @@ pub(super) fn weld(vertices: &Vertices, chunks: Vec<Vec<[Corner; 3]>>, smoothing
     drop(later_uses);
 
     let mut mesh = Mesh {
+        colors: Vec::new(),
         positions: gather(&vertices.positions, &corners, |corner| corner.position),
         normals: gather(&vertices.normals, &corners, |corner| corner.normal),
         uvs: gather(&vertices.uvs, &corners, |corner| corner.uv),

@@ -63,7 +63,7 @@ fn assert_sound(description: &Description) {
     for shape in &description.shapes {
         assert!(shape.to_world.is_finite() && shape.to_world.inverse().is_finite());
         assert!(shape.material < description.materials.len());
-        assert!(shape.emission.is_finite() && shape.emission.min_element() >= 0.0);
+        assert!(shape.emission.constant.is_finite() && shape.emission.constant.min_element() >= 0.0);
         if let Geometry::Mesh(mesh) = &shape.geometry {
             let count = mesh.positions.len();
             assert!([mesh.normals.len(), mesh.uvs.len()].iter().all(|length| [0, count].contains(length)));

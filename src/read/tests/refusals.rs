@@ -31,12 +31,12 @@ const SLIPS: &[(&str, &str, &str)] = &[
     ("max_depth = -1", "max_depth = -2", "`max_depth` must be"),
     ("seed = 0xffffffffffffffff", "seed = -1", "`seed` must be"),
     ("\"diffuse\"", "'difuse'", "did you mean `diffuse`?"),
-    ("\"diffuse\"", "'metal'", "`metal` is not supported"),
-    ("\"diffuse\"", "'glass'", "`glass` is not supported"),
+    ("\"diffuse\"", "'metal', name = 'glod'", "`gold`"),
+    ("\"diffuse\"", "'glass', ior = 'watter'", "`water`"),
     ("color = 0.25", "colour = 0.25", "did you mean `color`?"),
     ("color = 0.25", "color = 1.01", "`color` must be a number from 0 to 1, not `1.01`"),
     ("color = 0.25", "color = [0, -0.1, 0]", "`color` must be"),
-    ("color = 0.25", "color = 'wood.png'", "textures are not supported"),
+    ("color = 0.25", "color = 'wood.png'", "cannot find `wood.png`"),
     ("ior = 2", "ior = 0", "`ior` must be"),
     ("alpha = 0.5", "alpha = -0.5", "`alpha` must be"),
     ("\"beckmann\"", "'beckman'", "did you mean `beckmann`?"),
@@ -74,7 +74,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
     ("outer_angle = 20", "outer_angle = 181", "`outer_angle` must be"),
     ("look_at = [0, 1, 0]", "look_at = [0, 5, 0]", "`look_at` must differ"),
     ("-1e-200", "0", "`direction` must not be zero"),
-    ("radiance = 7", "file = 'sky.exr'", "environment maps are not supported"),
+    ("radiance = 7", "file = 'sky.exr'", "cannot find `sky.exr`"),
 ];
 
 fn place_of(offset: usize) -> String {

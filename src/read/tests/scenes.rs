@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3, dvec3};
 use super::*;
 use crate::{
     Settings,
-    scene::description::{Distribution, Light, Material, Model, Roughness},
+    scene::description::{Back, Distribution, Light, Material, Model, Projection, Roughness},
 };
 
 pub(super) const EVERY_KEY: &str = r#"version = 1
@@ -78,18 +78,21 @@ fn every_key_is_read() {
     let Description { camera, settings, sampler, materials, shapes, lights, warnings } =
         from_toml(EVERY_KEY, &inputs()).unwrap();
     assert_columns(camera.to_world, [[0., 1., 0.], [0., 0., 1.], [1., 0., 0.], [3., 0., 0.]]);
-    assert_eq!((camera.fov, camera.aperture, camera.focus_distance), (25.5, 0.1, 7.0));
+    assert_eq!(
+        (camera.projection, camera.aperture, camera.focus_distance),
+        (Projection::Perspective { fov: 25.5 }, 0.1, 7.0)
+    );
     let expected = Settings { width: 30, height: 20, spp: 1000, max_depth: None, seed: u64::MAX, ..Default::default() };
     assert_eq!((settings, sampler.as_deref()), (expected, Some("sobol")));
 
-    let roughness = Roughness { alpha: 0.5, distribution: Distribution::Beckmann };
-    let shiny = Material { model: Model::Plastic { color: Vec3::splat(0.25), ior: 2.0, roughness }, two_sided: true };
-    let matte = Material { model: Model::Diffuse { color: Vec3::new(0.0, 0.25, 1.0) }, two_sided: false };
+    let roughness = Roughness::new(0.5, Distribution::Beckmann);
+    let shiny = Material::new(Model::Plastic { ior: 2.0, roughness, tint: Vec3::ONE, nonlinear: false }, 0.25);
+    let matte = Material { back: Back::Black, ..Material::new(Model::Diffuse, Vec3::new(0.0, 0.25, 1.0)) };
     assert_eq!([&materials[shapes[0].material], &materials[shapes[1].material]], [&shiny, &matte]);
 
     let geometries = [0, 1, 2].map(|shape| shapes[shape].geometry.clone());
     assert_eq!(geometries, [Geometry::Sphere, Geometry::Quad, Geometry::Box]);
-    assert_eq!([shapes[0].emission, shapes[1].emission], [Vec3::new(1.0, 2.0, 3.0), Vec3::ZERO]);
+    assert_eq!([shapes[0].emission.constant, shapes[1].emission.constant], [Vec3::new(1.0, 2.0, 3.0), Vec3::ZERO]);
     assert_columns(shapes[0].to_world, [[2., 0., 0.], [0., 2., 0.], [0., 0., 2.], [1., 2., 3.]]);
     assert_columns(shapes[1].to_world, [[1., 0., 0.], [1., 2., 0.], [0., 0., 1.], [3., 2., 0.]]);
     assert_columns(shapes[2].to_world, [[0., 2., 0.], [-1., 0., 0.], [0., 0., 1.], [0., 0., 3.]]);
@@ -100,7 +103,7 @@ fn every_key_is_read() {
         Light::Point { position: dvec3(1.0, 2.0, 3.0), intensity: Vec3::splat(4.0) },
         Light::Spot { position, direction: DVec3::NEG_Y, intensity, inner_angle: 10.0, outer_angle: 20.0 },
         Light::Directional { direction: DVec3::NEG_Z, irradiance: Vec3::splat(6.0) },
-        Light::Environment { radiance: Vec3::splat(7.0) },
+        Light::Environment { radiance: Vec3::splat(7.0), map: None, to_world: glam::DMat3::IDENTITY },
     ];
     assert_eq!((lights, warnings), (expected.to_vec(), vec![]));
 }
@@ -111,13 +114,19 @@ fn defaults_are_as_documented() {
         "[materials.coat]\ntype = 'plastic'\n[[shapes]]\ntype = 'sphere'\n[[shapes]]\ntype = 'box'\nemission = 1";
     let Description { camera, settings, sampler, materials, shapes, .. } = scene(tables).unwrap();
     assert_columns(camera.to_world, [[1., 0., 0.], [0., 1., 0.], [0., 0., 1.], [0., 0., 5.]]);
-    assert_eq!((camera.fov, camera.aperture, camera.focus_distance), (40.0, 0.0, 5.0));
+    assert_eq!(
+        (camera.projection, camera.aperture, camera.focus_distance),
+        (Projection::Perspective { fov: 40.0 }, 0.0, 5.0)
+    );
     assert_eq!((settings, sampler), (Settings::default(), None));
     assert_eq!(shapes[0].to_world, DAffine3::IDENTITY);
-    let roughness = Roughness { alpha: 0.0, distribution: Distribution::Ggx };
-    assert_eq!(materials[0].model, Model::Plastic { color: Vec3::splat(0.5), ior: 1.5, roughness });
-    assert_eq!(materials[shapes[0].material].model, Model::Diffuse { color: Vec3::splat(0.5) });
-    assert_eq!(materials[shapes[1].material].model, Model::Diffuse { color: Vec3::ZERO });
+    let roughness = Roughness::new(0.0, Distribution::Ggx);
+    assert_eq!(
+        materials[0],
+        Material::new(Model::Plastic { ior: 1.5, roughness, tint: Vec3::ONE, nonlinear: false }, 0.5)
+    );
+    assert_eq!(materials[shapes[0].material], Material::new(Model::Diffuse, 0.5));
+    assert_eq!(materials[shapes[1].material], Material::new(Model::Diffuse, 0.0));
 }
 
 #[test]

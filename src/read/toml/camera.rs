@@ -1,16 +1,16 @@
 //! `[camera]`.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
 use super::{table::Table, value::Value};
 use crate::{
     Result,
     read::{limits::MAX_COORDINATE, placement},
-    scene::description::Camera,
+    scene::description::{Camera, Projection},
 };
 
 pub(super) fn read(table: Table) -> Result<Camera> {
-    table.allow(&["position", "look_at", "up", "fov", "aperture", "focus_distance"])?;
+    table.allow(&["position", "look_at", "up", "fov", "aperture", "focus_distance", "view_height"])?;
     let Aim { position, direction, distance } = aim(table)?;
     let up = table.optional("up", Value::vector)?.unwrap_or(DVec3::Y);
     let Some(to_world) = placement::camera(position, direction, up) else {
@@ -20,11 +20,17 @@ pub(super) fn read(table: Table) -> Result<Camera> {
             None => table.required("look_at")?.blame("the view is parallel to the default `up`, [0, 1, 0]; set `up`"),
         });
     };
+    if let Some(height) = table.get("view_height")? {
+        if let Some(other) = table.get("fov")?.or(table.get("aperture")?) {
+            return Err(other.error("has no meaning for the orthographic camera that `view_height` asks for"));
+        }
+        let to_world = to_world * DAffine3::from_scale(DVec3::splat(height.size()? / 2.0).with_z(1.0));
+        return Ok(Camera { projection: Projection::Orthographic, ..Camera::pinhole(to_world, 40.0) });
+    }
     Ok(Camera {
-        to_world,
-        fov: table.optional("fov", |fov| fov.number(1e-9..=179.999))?.unwrap_or(40.0),
         aperture: table.optional("aperture", |radius| radius.number(0.0..=MAX_COORDINATE))?.unwrap_or(0.0),
         focus_distance: table.optional("focus_distance", Value::size)?.unwrap_or(distance),
+        ..Camera::pinhole(to_world, table.optional("fov", |fov| fov.number(1e-9..=179.999))?.unwrap_or(40.0))
     })
 }
 

@@ -1,29 +1,37 @@
 //! `[[lights]]`.
 
+use glam::{DMat3, Vec3};
+
 use super::{
     camera::{Aim, aim},
+    paint::Painter,
     table::Table,
-    value::COORDINATES,
+    transform,
+    value::{COORDINATES, Value},
 };
 use crate::{Result, read::placement, scene::description::Light};
 
-type Reader = fn(Table) -> Result<Light>;
+type Reader = fn(Table, &mut Painter) -> Result<Light>;
 
 /// Adds to `warnings` each one's offset and cause.
-pub(super) fn read_all(tables: &[Table], warnings: &mut Vec<(usize, String)>) -> Result<Vec<Light>> {
+pub(super) fn read_all(
+    tables: &[Table],
+    painter: &mut Painter,
+    warnings: &mut Vec<(usize, String)>,
+) -> Result<Vec<Light>> {
     let kinds: [(_, Reader); _] =
         [("point", point), ("spot", spot), ("directional", directional), ("environment", environment)];
     let mut lights = Vec::with_capacity(tables.len());
     let mut has_environment = false;
     for &table in tables {
         let kind = table.kind()?;
-        let light = kind.choice("light type", &kinds, &[])?(table)?;
-        if let Light::Environment { .. } = light {
+        let light = kind.choice("light type", &kinds)?(table, painter)?;
+        if let Light::Environment { map, .. } = &light {
             if has_environment {
                 return Err(kind.blame("this is a second environment, and a scene may have only one"));
             }
             has_environment = true;
-            for key in ["scale", "transform"] {
+            for key in ["scale", "transform"].into_iter().filter(|_| map.is_none()) {
                 let unused = table.get(key)?;
                 warnings.extend(unused.map(|value| (value.offset, format!("`{key}` has no effect on `radiance`"))));
             }
@@ -33,7 +41,7 @@ pub(super) fn read_all(tables: &[Table], warnings: &mut Vec<(usize, String)>) ->
     Ok(lights)
 }
 
-fn point(table: Table) -> Result<Light> {
+fn point(table: Table, _: &mut Painter) -> Result<Light> {
     table.allow(&["type", "position", "intensity"])?;
     Ok(Light::Point {
         position: table.required("position")?.triple(COORDINATES)?,
@@ -41,7 +49,7 @@ fn point(table: Table) -> Result<Light> {
     })
 }
 
-fn spot(table: Table) -> Result<Light> {
+fn spot(table: Table, _: &mut Painter) -> Result<Light> {
     table.allow(&["type", "position", "look_at", "intensity", "inner_angle", "outer_angle"])?;
     let Aim { position, direction, .. } = aim(table)?;
     let (inner, outer) = (table.required("inner_angle")?, table.required("outer_angle")?);
@@ -56,7 +64,7 @@ fn spot(table: Table) -> Result<Light> {
     Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle })
 }
 
-fn directional(table: Table) -> Result<Light> {
+fn directional(table: Table, _: &mut Painter) -> Result<Light> {
     table.allow(&["type", "direction", "irradiance"])?;
     let direction = table.required("direction")?;
     Ok(Light::Directional {
@@ -66,10 +74,22 @@ fn directional(table: Table) -> Result<Light> {
     })
 }
 
-fn environment(table: Table) -> Result<Light> {
+fn environment(table: Table, painter: &mut Painter) -> Result<Light> {
     table.allow(&["type", "radiance", "file", "scale", "transform"])?;
-    if let Some(file) = table.get("file")? {
-        return Err(file.blame("environment maps are not supported; give a constant `radiance`"));
+    let Some(file) = table.get("file")? else {
+        let radiance = table.required("radiance")?.emission()?;
+        return Ok(Light::Environment { radiance, map: None, to_world: DMat3::IDENTITY });
+    };
+    if let Some(radiance) = table.get("radiance")? {
+        return Err(radiance.error("cannot be combined with `file`; use `scale`"));
     }
-    Ok(Light::Environment { radiance: table.required("radiance")?.emission()? })
+    let rotation = |steps| {
+        let rotation = placement::rotation(transform::read(steps)?.matrix3);
+        rotation.ok_or_else(|| steps.error("of an environment may turn or mirror it, but not stretch it"))
+    };
+    Ok(Light::Environment {
+        radiance: table.optional("scale", Value::emission)?.unwrap_or(Vec3::ONE),
+        to_world: table.optional("transform", rotation)?.unwrap_or_default(),
+        map: Some(painter.bitmaps.get(painter.folder, &file.file_name()?, |cause| file.blame(cause))?),
+    })
 }

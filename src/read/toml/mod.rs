@@ -3,6 +3,7 @@
 mod camera;
 mod light;
 mod material;
+mod paint;
 mod settings;
 mod shape;
 mod syntax;
@@ -12,7 +13,7 @@ mod value;
 
 use std::path::Path;
 
-use self::{material::Materials, table::Table};
+use self::{material::Materials, paint::Painter, table::Table};
 use super::{mesh::Meshes, text::Source};
 use crate::{Result, Settings, scene::description::Description};
 
@@ -33,17 +34,18 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let mut settings = Settings::default();
     root.optional("film", |film| settings::read_film(film.table("the film")?, &mut settings))?;
     let sampler = root.optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings))?;
-    let mut materials = root.optional("materials", Materials::read)?.unwrap_or_default();
+    let mut painter = Painter { folder, bitmaps: Default::default() };
+    let mut materials = root.optional("materials", |table| Materials::read(table, &mut painter))?.unwrap_or_default();
     let mut warnings = Vec::new();
-    let lights = light::read_all(&root.list_of_tables("lights", "a light")?, &mut warnings)?;
+    let lights = light::read_all(&root.list_of_tables("lights", "a light")?, &mut painter, &mut warnings)?;
 
     // Last, so that a slip elsewhere is reported before any large file is read.
     let mut meshes = Meshes::new(folder);
     let shapes = root.list_of_tables("shapes", "a shape")?;
-    let shapes = shapes.into_iter().map(|shape| shape::read(shape, &mut materials, &mut meshes));
+    let shapes = shapes.into_iter().map(|shape| shape::read(shape, &mut materials, &mut meshes, &mut painter));
     let shapes = shapes.collect::<Result<_>>()?;
 
-    let warnings = [source.warnings(warnings), meshes.into_warnings()].concat();
+    let warnings = [source.warnings(warnings), meshes.into_warnings(), painter.bitmaps.warnings].concat();
     let (sampler, materials) = (sampler.flatten(), materials.into_list());
     Ok(Description { camera, settings, sampler, materials, shapes, lights, warnings })
 }

@@ -1,14 +1,14 @@
 //! `[film]` and `[render]`.
 
 use super::{table::Table, value::Value};
-use crate::{Result, Settings, filter::Filter, settings::MAX_SIDE};
+use crate::{Result, Settings, filter::Profile, settings::MAX_SIDE};
 
 pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
     table.allow(&["width", "height", "filter"])?;
     settings.width = table.optional("width", |width| width.integer(1..=MAX_SIDE))?.unwrap_or(settings.width);
     settings.height = table.optional("height", |height| height.integer(1..=MAX_SIDE))?.unwrap_or(settings.height);
-    let filters = [("box", Filter::Box), ("tent", Filter::Tent), ("gaussian", Filter::Gaussian)];
-    settings.filter = table.optional("filter", |filter| filter.choice("filter", &filters, &[]))?.unwrap_or_default();
+    let filters = [("box", Profile::Box), ("tent", Profile::Tent), ("gaussian", Profile::Gaussian)];
+    settings.filter.profile = table.optional("filter", |filter| filter.choice("filter", &filters))?.unwrap_or_default();
     settings.validate().map_err(|cause| table.error(format!("`width` and `height`: {cause}")))
 }
 
@@ -28,5 +28,5 @@ fn max_depth(value: Value) -> Result<Option<u32>> {
 
 fn sampler(value: Value) -> Result<String> {
     let names: Vec<_> = evenlight_samplers::registry().iter().map(|entry| (entry.name(), entry.name())).collect();
-    value.choice("sampler", &names, &[]).map(str::to_owned)
+    value.choice("sampler", &names).map(str::to_owned)
 }

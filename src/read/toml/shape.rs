@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::{
     material::Materials,
+    paint::Painter,
     table::Table,
     transform,
     value::{COORDINATES, Value},
@@ -26,9 +27,15 @@ struct Form {
 
 type Reader = fn(Table, &mut Meshes) -> Result<Form>;
 
-pub(super) fn read(table: Table, materials: &mut Materials, meshes: &mut Meshes) -> Result<Shape> {
-    let kinds: [(_, Reader); _] = [("sphere", sphere), ("quad", quad), ("box", cube), ("mesh", mesh)];
-    let form = table.kind()?.choice("shape type", &kinds, &[])?(table, meshes)?;
+pub(super) fn read(
+    table: Table,
+    materials: &mut Materials,
+    meshes: &mut Meshes,
+    painter: &mut Painter,
+) -> Result<Shape> {
+    let kinds: [(_, Reader); _] =
+        [("sphere", sphere), ("quad", quad), ("box", cube), ("disk", disk), ("cylinder", cylinder), ("mesh", mesh)];
+    let form = table.kind()?.choice("shape type", &kinds)?(table, meshes)?;
 
     let steps = table.get("transform")?;
     let to_world = steps.map_or(Ok(DAffine3::IDENTITY), transform::read)? * form.placement;
@@ -37,14 +44,15 @@ pub(super) fn read(table: Table, materials: &mut Materials, meshes: &mut Meshes)
         None => table.error(cause),
     })?;
 
-    let emission = table.optional("emission", Value::emission)?;
+    let emission = table.optional("emission", |emission| painter.emission(emission))?;
     let material = table.optional("material", |name| materials.named(name))?;
     let material = material.unwrap_or_else(|| materials.default_for(emission.is_some()));
-    Ok(Shape { geometry: form.geometry, to_world, material, emission: emission.unwrap_or_default() })
+    let flipped = table.optional("flip", Value::boolean)?.unwrap_or(false);
+    Ok(Shape { geometry: form.geometry, to_world, material, emission: emission.unwrap_or_default(), flipped })
 }
 
 fn allow_with_common_keys(table: Table, own: &[&str]) -> Result<()> {
-    table.allow(&[own, &["type", "material", "emission", "transform"]].concat())
+    table.allow(&[own, &["type", "material", "emission", "flip", "transform"]].concat())
 }
 
 fn sphere(table: Table, _: &mut Meshes) -> Result<Form> {
@@ -71,6 +79,27 @@ fn quad(table: Table, _: &mut Meshes) -> Result<Form> {
 fn cube(table: Table, _: &mut Meshes) -> Result<Form> {
     allow_with_common_keys(table, &[])?;
     Ok(Form { geometry: Geometry::Box, extent: Extent::CUBE, placement: DAffine3::IDENTITY })
+}
+
+fn disk(table: Table, _: &mut Meshes) -> Result<Form> {
+    allow_with_common_keys(table, &["center", "radius", "normal"])?;
+    let center = table.optional("center", |center| center.triple(COORDINATES))?.unwrap_or_default();
+    let radius = table.optional("radius", Value::size)?.unwrap_or(1.0);
+    let normal =
+        table.optional("normal", |it| placement::unit(it.vector()?).ok_or_else(|| it.error("must not be zero")))?;
+    let placement = placement::around_axis(center, normal.unwrap_or(DVec3::Z) * radius, radius);
+    Ok(Form { geometry: Geometry::Disk, extent: Extent::SQUARE, placement })
+}
+
+fn cylinder(table: Table, _: &mut Meshes) -> Result<Form> {
+    allow_with_common_keys(table, &["start", "end", "radius"])?;
+    let start = table.optional("start", Value::vector)?.unwrap_or_default();
+    let axis = table.optional("end", Value::vector)?.unwrap_or(DVec3::Z) - start;
+    if axis == DVec3::ZERO {
+        return Err(table.error("a cylinder's `start` and `end` must differ"));
+    }
+    let placement = placement::around_axis(start, axis, table.optional("radius", Value::size)?.unwrap_or(1.0));
+    Ok(Form { geometry: Geometry::Cylinder, extent: Extent::CUBE, placement })
 }
 
 fn mesh(table: Table, meshes: &mut Meshes) -> Result<Form> {

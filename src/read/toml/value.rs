@@ -75,18 +75,12 @@ impl<'a> Value<'a> {
         Ok(escapes.into_iter().fold(self.string()?.to_owned(), |name, (control, typed)| name.replace(control, typed)))
     }
 
-    /// One of the `known` names, in any letter case. The `unsupported` are real, so they get no "did you mean".
-    pub fn choice<T: Copy>(self, what: &str, known: &[(&str, T)], unsupported: &[&str]) -> Result<T> {
+    /// One of the `known` names, in any letter case.
+    pub fn choice<T: Copy>(self, what: &str, known: &[(&str, T)]) -> Result<T> {
         let given = self.string()?;
-        let is_given = |name: &str| name.eq_ignore_ascii_case(given.trim());
-        if let Some(&(_, choice)) = known.iter().find(|(name, _)| is_given(name)) {
-            return Ok(choice);
-        }
-        let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
-        Err(self.blame(match unsupported.iter().find(|name| is_given(name)) {
-            Some(name) => format!("the {what} `{name}` is not supported; use {}", names.join(" or ")),
-            None => unknown(what, given, &names),
-        }))
+        let found = known.iter().find(|(name, _)| name.eq_ignore_ascii_case(given.trim()));
+        let names = || Vec::from_iter(known.iter().map(|&(name, _)| name));
+        found.map(|&(_, choice)| choice).ok_or_else(|| self.blame(unknown(what, given, &names())))
     }
 
     /// A whole number, which may be written as a float, such as 1e3.
@@ -143,13 +137,6 @@ impl<'a> Value<'a> {
             DeValue::Array(items) if items.len() == 3 => self.numbers(range).map(DVec3::from_array),
             _ => Err(self.must_be("one number or a list of 3")),
         }
-    }
-
-    pub fn reflectance(self) -> Result<Color> {
-        if self.data.is_str() || self.data.is_table() {
-            return Err(self.blame("textures are not supported; give one number or a list of 3"));
-        }
-        self.triple(0.0..=1.0).map(DVec3::as_vec3)
     }
 
     /// Radiance, intensity or irradiance.

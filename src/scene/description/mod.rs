@@ -3,10 +3,14 @@
 //! A reader has checked all that it puts here. Numbers are finite, colours are not negative, transforms can be
 //! inverted, and indices are in range.
 
+mod material;
+mod paint;
+
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3};
 
+pub(crate) use self::{material::*, paint::*};
 use crate::Settings;
 
 /// Linear sRGB.
@@ -27,13 +31,42 @@ pub(crate) struct Description {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Camera {
-    /// A rigid motion. The camera looks down its own −z, with +y up and +x to the right.
+    /// The camera looks down its own −z, with +y up and +x to the right. Only an orthographic one may be scaled.
     pub to_world: DAffine3,
-    /// Vertical, in degrees, between 0 and 180.
-    pub fov: f64,
+    pub projection: Projection,
+    /// The measure of the image that the projection fixes.
+    pub span: Span,
+    /// The nearest and farthest depths that it sees.
+    pub clip: [f64; 2],
     /// The radius of the lens: 0 for a pinhole.
     pub aperture: f64,
     pub focus_distance: f64,
+}
+
+impl Camera {
+    /// With a vertical field of view, and no clipping.
+    pub fn pinhole(to_world: DAffine3, fov: f64) -> Self {
+        let (projection, clip) = (Projection::Perspective { fov }, [0.0, f64::INFINITY]);
+        Self { to_world, projection, span: Span::Height, clip, aperture: 0.0, focus_distance: 1.0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Projection {
+    /// In degrees, between 0 and 180.
+    Perspective { fov: f64 },
+    /// Its span runs from −1 to 1 in the camera's own space.
+    Orthographic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(dead_code)]
+pub(crate) enum Span {
+    Width,
+    Height,
+    Diagonal,
+    Smaller,
+    Larger,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +77,9 @@ pub(crate) struct Shape {
     /// An index into the description's materials.
     pub material: usize,
     /// Radiance from the front side.
-    pub emission: Color,
+    pub emission: Paint,
+    /// Swaps the front and the back.
+    pub flipped: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +90,11 @@ pub(crate) enum Geometry {
     Quad,
     /// The cube [−1, 1]³.
     Box,
+    /// Radius 1, in the plane z = 0, facing +z. u is the radius, and v the angle in turns.
+    Disk,
+    /// Radius 1, open at both ends, from z = 0 to z = 1. u is the angle in turns, and v is z.
+    Cylinder,
+    /// Shapes that share one are instanced, where that saves memory.
     Mesh(Arc<Mesh>),
 }
 
@@ -66,35 +106,9 @@ pub(crate) struct Mesh {
     pub normals: Vec<Vec3>,
     /// One for each position, or none.
     pub uvs: Vec<Vec2>,
+    /// One for each position, or none. Linear.
+    pub colors: Vec<Color>,
     pub triangles: Vec<[u32; 3]>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Material {
-    pub model: Model,
-    /// Otherwise the back is black.
-    pub two_sided: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Model {
-    /// Each channel of `color` is at most 1, here and in plastic.
-    Diffuse { color: Color },
-    /// `ior` is positive.
-    Plastic { color: Color, ior: f32, roughness: Roughness },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Roughness {
-    /// The microfacet width: 0 is perfectly smooth.
-    pub alpha: f32,
-    pub distribution: Distribution,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Distribution {
-    Ggx,
-    Beckmann,
 }
 
 /// Directions have unit length.
@@ -117,8 +131,10 @@ pub(crate) enum Light {
         direction: DVec3,
         irradiance: Color,
     },
-    /// A scene has at most one.
+    /// A scene has at most one. `radiance` multiplies the latitude-longitude `map`, which is sRGB if it has integers.
     Environment {
         radiance: Color,
+        map: Option<Arc<Bitmap>>,
+        to_world: DMat3,
     },
 }

@@ -1,0 +1,31 @@
+//! What camera rays see first, for denoisers and compositing.
+
+use super::{Wavefront, arrive::Facing, radiance::Contributions};
+use crate::{
+    Layer, Scene,
+    geometry::NONE,
+    material,
+    simd::{Simd, Vector, simd},
+};
+
+/// Collects the layer's values in place of radiance. A ray that meets nothing adds 0.
+#[simd]
+pub(super) fn collect<S: Simd>(simd: S, scene: &Scene, layer: Layer, wave: &mut Wavefront) {
+    let Wavefront { paths, radiance, .. } = wave;
+    for start in paths.rays.groups(simd) {
+        let ray = paths.rays.load(simd, start);
+        let found = paths.rays.live(simd, start) & !ray.hit.eq(NONE);
+        if !found.any() {
+            continue;
+        }
+        let surface = scene.geometry.surfaces(&ray, found);
+        let Facing { material, finish, black, .. } = Facing::new(scene, &ray, &surface, found);
+        let value = match layer {
+            Layer::Albedo => black.select(Vector::zero(simd), material::albedo(&material, finish.color)),
+            Layer::Normal => finish.normal,
+            Layer::Depth => Vector::grey(ray.reach),
+        };
+        radiance.pending.push(found, Contributions { place: paths.loads.load(simd, start).place, value });
+    }
+    radiance.settle();
+}

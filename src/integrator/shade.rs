@@ -1,0 +1,62 @@
+//! The material at a vertex, ready to be evaluated or sampled.
+
+use super::{Vertex, Vertices};
+use crate::{
+    material::{Bsdf, Finish, Finishes, Kind, Materials, Palette},
+    simd::{Float, Frame, Queue, Simd, Vector},
+};
+
+/// The vertices whose materials are of one kind.
+pub(super) struct Group {
+    pub kind: Kind,
+    pub vertices: Queue<Vertex>,
+    /// Beside the vertices, if any of the scene's materials varies.
+    pub finishes: Queue<Finish>,
+}
+
+pub(super) struct Shading<S: Simd, B> {
+    pub frame: Frame<S>,
+    pub bsdf: B,
+    /// `None` without relief.
+    relief: Option<Finishes<S>>,
+}
+
+impl<'a, S: Simd, B: Bsdf<'a, S>> Shading<S, B> {
+    #[inline(always)]
+    pub fn new(palette: &'a Palette, group: &Group, start: usize, vertex: &Vertices<S>) -> Self {
+        let mut material = palette.materials.fetch(vertex.material);
+        let (mut frame, mut relief) = (Frame::around(vertex.shading_normal), None);
+        if palette.varies {
+            let finish = group.finishes.load(vertex.offset.simd(), start);
+            if B::USES_TANGENT && !material.stretch.eq(1.0).all() {
+                frame = Frame::along(vertex.shading_normal, finish.tangent);
+            }
+            let level = (finish.normal - finish.smooth_normal).length_squared().eq(0.0);
+            relief = (!level.all()).then_some(finish);
+            material = Materials { color: finish.color, alpha: finish.alpha, metallic: finish.metallic, ..material };
+        }
+        Self { frame, bsdf: B::new(palette, &material, frame.to_local(vertex.view)), relief }
+    }
+
+    /// The share of light from `direction` that relief does not block.
+    #[inline(always)]
+    pub fn unshadowed(&self, direction: Vector<S>) -> Float<S> {
+        match &self.relief {
+            Some(finish) => finish.unshadowed(direction),
+            None => direction.x.constant(1.0),
+        }
+    }
+}
+
+impl<S: Simd> Vertices<S> {
+    /// A ray that leaves towards `direction`, which may be through the surface if it `transmits`.
+    #[inline(always)]
+    pub fn ray(&self, direction: Vector<S>, transmits: bool) -> crate::geometry::Rays<S> {
+        let offset = if transmits { self.offset.times_sign(direction.dot(self.normal)) } else { self.offset };
+        crate::geometry::Rays::leaving(
+            [self.surface, self.instance],
+            self.normal.mul_add(offset, self.position),
+            direction,
+        )
+    }
+}
