@@ -29,11 +29,16 @@ impl Bitmaps {
         if !path.is_file() {
             return Err(blame(format!("{} is not a regular file", quoted(name))));
         }
-        let key = path.canonicalize().unwrap_or_else(|_| path.clone());
+        self.get_found(&path, blame)
+    }
+
+    /// `path` is that of a regular file.
+    pub fn get_found(&mut self, path: &Path, blame: impl Fn(String) -> Error) -> Result<Arc<Bitmap>> {
+        let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(bitmap) = self.by_file.get(&key) {
             return Ok(bitmap.clone());
         }
-        let stored = Stored::open(&path).map_err(|cause| blame(cause.to_string()))?;
+        let stored = Stored::open(path).map_err(|cause| blame(cause.to_string()))?;
         let bitmap = self.convert(stored, &path.display().to_string());
         self.by_file.insert(key, bitmap.clone());
         Ok(bitmap)

@@ -8,8 +8,10 @@ mod names;
 mod obj;
 mod paths;
 mod placement;
+mod ply;
 pub(crate) mod points;
 pub(crate) mod sampler;
+mod stage;
 mod substances;
 #[cfg(test)]
 mod tests;
@@ -18,12 +20,18 @@ mod toml;
 
 use std::path::Path;
 
-use self::text::Source;
+use self::{bitmap::Bitmaps, mesh::Smoothing, text::Source};
 use crate::{Error, Result, scene::description::Description};
 
 /// Reads a scene file and the files that it names.
 pub(crate) fn load(path: &Path) -> Result<Description> {
-    if let extension @ ("xml" | "obj" | "ply" | "gltf" | "glb") = paths::extension(path).as_str() {
+    if let Some(read) = asset::reader(path) {
+        let (mut bitmaps, mut warnings) = (Bitmaps::default(), Vec::new());
+        let smoothing = if paths::extension(path) == "obj" { Smoothing::Groups } else { Smoothing::FromFile };
+        let asset = read(path, smoothing, Some(&mut bitmaps), &mut warnings)?;
+        return stage::stage(path, asset, [warnings, bitmaps.warnings].concat());
+    }
+    if let extension @ ("xml" | "gltf" | "glb") = paths::extension(path).as_str() {
         return Err(Error::in_file(
             path,
             format!("a .{extension} file is not supported as a scene; give a TOML scene"),

@@ -43,6 +43,22 @@ pub(super) fn resolve(folder: &Path, name: &str) -> Result<PathBuf, String> {
     Ok(found)
 }
 
+/// Finds a regular file that a model names. Its path may be one of another machine, so if it leads nowhere, its last
+/// parts are tried from `folder`, and then its name in a folder of textures.
+pub(super) fn resolve_moved(folder: &Path, name: &str) -> Result<PathBuf, String> {
+    let find = |name: &str| match resolve(folder, name)? {
+        path if path.is_file() => Ok(path),
+        _ => Err(format!("{} is not a regular file", quoted(name))),
+    };
+    find(name).or_else(|cause| {
+        let mut tails: Vec<&str> = name.rmatch_indices(['/', '\\']).take(4).map(|(at, _)| &name[at + 1..]).collect();
+        let file = tails.first().copied().unwrap_or(name);
+        tails.retain(|tail| !tail.starts_with(['/', '\\']));
+        let in_textures = || ["textures", "../textures"].iter().find_map(|it| find(&format!("{it}/{file}")).ok());
+        tails.iter().rev().find_map(|tail| find(tail).ok()).or_else(in_textures).ok_or(cause)
+    })
+}
+
 /// The names in `folder` that differ from `name` in letter case alone.
 fn entries_like(folder: &Path, name: &OsStr) -> Vec<PathBuf> {
     let fold = |name: &OsStr| name.to_string_lossy().to_lowercase();

@@ -1,18 +1,29 @@
 //! What every mesh format shares: polygons, normals, and one copy of each file's geometry.
 
 pub(super) mod normals;
+pub(super) mod parts;
 pub(super) mod polygon;
 
 use std::{
     collections::{HashMap, HashSet},
     path::{Path, PathBuf},
+    rc::Rc,
     sync::Arc,
 };
 
-use glam::Vec3;
+use glam::{DAffine3, DVec3};
 
-use super::{names::quoted, obj, paths, placement::Extent};
-use crate::{Error, Result, scene::description::Mesh};
+use super::{
+    asset::{self, Asset},
+    bitmap::Bitmaps,
+    names::quoted,
+    paths,
+    placement::Extent,
+};
+use crate::{
+    Error, Result,
+    scene::description::{Color, Geometry, Mesh, Shape},
+};
 
 /// Where a mesh's shading normals come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,53 +39,92 @@ pub(super) enum Smoothing {
 }
 
 #[derive(Clone)]
+#[allow(dead_code)]
 pub(super) struct SharedMesh {
     pub mesh: Arc<Mesh>,
     pub extent: Extent,
 }
 
+pub(super) struct SharedAsset {
+    pub asset: Asset,
+    /// Of each of its shapes.
+    pub extents: Vec<Extent>,
+}
+
+/// How a file is read: with which normals, and whether with its materials.
+type Manner = (Smoothing, bool);
+
 /// The meshes that one scene file names.
 pub(super) struct Meshes<'a> {
     folder: &'a Path,
     /// Spares a search of the disk for each shape.
-    by_name: HashMap<(String, Smoothing), SharedMesh>,
-    by_file: HashMap<(PathBuf, Smoothing), SharedMesh>,
+    by_name: HashMap<(String, Manner), Rc<SharedAsset>>,
+    by_file: HashMap<(PathBuf, Manner), Rc<SharedAsset>>,
+    joined: HashMap<*const SharedAsset, SharedMesh>,
     warnings: Vec<String>,
 }
 
 impl<'a> Meshes<'a> {
     pub fn new(folder: &'a Path) -> Self {
-        Self { folder, by_name: HashMap::new(), by_file: HashMap::new(), warnings: Vec::new() }
+        let (by_name, by_file, joined, warnings) = Default::default();
+        Self { folder, by_name, by_file, joined, warnings }
     }
 
-    /// `blame` places a fault of the name itself in the file that gave it.
+    /// All of a file's geometry as one mesh. `blame` places a fault of the name itself in the file that gave it.
+    #[allow(dead_code)]
     pub fn get(&mut self, name: &str, smoothing: Smoothing, blame: impl Fn(String) -> Error) -> Result<SharedMesh> {
-        let name_key = (name.to_owned(), smoothing);
+        let shared = self.asset(name, smoothing, None, blame)?;
+        let join = || {
+            let mesh = match &shared.asset.shapes[..] {
+                [Shape { geometry: Geometry::Mesh(mesh), to_world, flipped: false, .. }]
+                    if *to_world == DAffine3::IDENTITY =>
+                {
+                    mesh.clone()
+                }
+                shapes => Arc::new(parts::join(shapes)),
+            };
+            SharedMesh { extent: extent_of(&mesh), mesh }
+        };
+        Ok(self.joined.entry(Rc::as_ptr(&shared)).or_insert_with(join).clone())
+    }
+
+    /// A file's shapes and, given `bitmaps` for their textures, its materials.
+    pub fn asset(
+        &mut self,
+        name: &str,
+        smoothing: Smoothing,
+        bitmaps: Option<&mut Bitmaps>,
+        blame: impl Fn(String) -> Error,
+    ) -> Result<Rc<SharedAsset>> {
+        let dressed = bitmaps.is_some();
+        let name_key = (name.to_owned(), (smoothing, dressed));
         if let Some(shared) = self.by_name.get(&name_key) {
             return Ok(shared.clone());
         }
-        let read = match paths::extension(Path::new(name.trim())).as_str() {
-            "obj" => obj::read,
-            _ => return Err(blame(format!("{} is not supported: a mesh must be an .obj file", quoted(name)))),
+        let Some(read) = asset::reader(Path::new(name.trim())) else {
+            return Err(blame(format!("{} is not supported: a mesh must be OBJ, PLY, glTF or GLB", quoted(name))));
         };
         let path = paths::resolve(self.folder, name).map_err(&blame)?;
         if !path.is_file() {
             return Err(blame(format!("{} is not a regular file", quoted(name))));
         }
-        let file_key = (path.canonicalize().unwrap_or_else(|_| path.clone()), smoothing);
-        let shared = match self.by_file.get(&file_key) {
+        let file = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let shared = match self.by_file.get(&(file.clone(), (smoothing, dressed))) {
             Some(shared) => shared.clone(),
             None => {
-                let mesh = read(&path, smoothing, &mut self.warnings)?;
-                SharedMesh { extent: extent_of(&mesh), mesh: Arc::new(mesh) }
+                let mut asset = read(&path, smoothing, bitmaps, &mut self.warnings)?;
+                if let Some(other) = self.by_file.get(&(file.clone(), (smoothing, !dressed))) {
+                    share_geometry(&mut asset, &other.asset);
+                }
+                Rc::new(SharedAsset { extents: extents_of(&asset.shapes), asset })
             }
         };
-        self.by_file.insert(file_key, shared.clone());
+        self.by_file.insert((file, (smoothing, dressed)), shared.clone());
         self.by_name.insert(name_key, shared.clone());
         Ok(shared)
     }
 
-    /// Each once, though a file may be read for several kinds of smoothing.
+    /// Each once, though a file may be read in several manners.
     pub fn into_warnings(mut self) -> Vec<String> {
         let mut seen = HashSet::new();
         self.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -82,9 +132,40 @@ impl<'a> Meshes<'a> {
     }
 }
 
+fn share_geometry(asset: &mut Asset, other: &Asset) {
+    if let ([shape], [other]) = (&mut asset.shapes[..], &other.shapes[..])
+        && shape.geometry == other.geometry
+    {
+        shape.geometry = other.geometry.clone();
+    }
+}
+
+pub(super) fn extents_of(shapes: &[Shape]) -> Vec<Extent> {
+    let mut known = HashMap::new();
+    let extent = |shape: &Shape| match &shape.geometry {
+        Geometry::Mesh(mesh) => *known.entry(Arc::as_ptr(mesh)).or_insert_with(|| extent_of(mesh)),
+        _ => Extent::CUBE,
+    };
+    shapes.iter().map(extent).collect()
+}
+
 fn extent_of(mesh: &Mesh) -> Extent {
-    let widen = |(low, high): (Vec3, Vec3), &position| (low.min(position), high.max(position));
-    let (low, high) = mesh.positions.iter().fold((Vec3::MAX, Vec3::MIN), widen);
-    let (low, high) = (low.as_dvec3(), high.as_dvec3());
+    extent_around(mesh.positions.iter().map(|position| position.as_dvec3()))
+}
+
+pub(super) fn extent_around(points: impl Iterator<Item = DVec3>) -> Extent {
+    let bounds = points.map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    let (low, high) = bounds.unwrap_or_default();
     Extent { center: (low + high) / 2.0, half_size: (high - low) / 2.0 }
+}
+
+/// What to store `positions` relative to: zero, unless they are so far from it that an `f32` would lose their detail.
+pub(super) fn local_origin(positions: impl Iterator<Item = DVec3>) -> DVec3 {
+    let Extent { center, half_size } = extent_around(positions);
+    if center.abs().max_element() > 256.0 * half_size.max_element() { center } else { DVec3::ZERO }
+}
+
+/// Undoes the curve of IEC 61966-2-1.
+pub(super) fn linear_from_srgb(color: Color) -> Color {
+    color.map(|code| if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) })
 }

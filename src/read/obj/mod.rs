@@ -14,8 +14,8 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use self::{notes::Notes, vertices::Vertices};
-use super::{limits::MAX_MESH_BYTES, mesh::Smoothing, text::Source};
-use crate::{Error, Result, scene::description::Mesh};
+use super::{asset::Asset, bitmap::Bitmaps, limits::MAX_MESH_BYTES, mesh::Smoothing, text::Source};
+use crate::{Error, Result};
 
 /// What is wrong, and the part of the text where it is.
 struct Fault<'a> {
@@ -23,7 +23,12 @@ struct Fault<'a> {
     cause: String,
 }
 
-pub(super) fn read(path: &Path, smoothing: Smoothing, warnings: &mut Vec<String>) -> Result<Mesh> {
+pub(super) fn read(
+    path: &Path,
+    smoothing: Smoothing,
+    _: Option<&mut Bitmaps>,
+    warnings: &mut Vec<String>,
+) -> Result<Asset> {
     let mut source = Source::read(path, MAX_MESH_BYTES)?;
     source.text = statements::normalise(source.text);
     let chunks = statements::chunks(&source.text);
@@ -50,5 +55,10 @@ pub(super) fn read(path: &Path, smoothing: Smoothing, warnings: &mut Vec<String>
     }
     warnings.extend(notes.into_warnings(&source));
     drop(source);
-    Ok(weld::weld(&vertices, triangles, smoothing))
+    Ok(Asset::of_parts(
+        weld::weld(&vertices, triangles, smoothing),
+        Default::default(),
+        &Default::default(),
+        Vec::new(),
+    ))
 }

@@ -52,7 +52,6 @@ fn every_encoding_gives_the_same_mesh_and_the_same_line() {
 fn what_is_not_a_text_file_is_refused() {
     assert_refused(load(&inputs()), &["inputs: ", "directory"]);
     assert_refused(load(&inputs().join("gone.toml")), &["gone.toml: no such file"]);
-    assert_refused(load(&inputs().join("clean.obj")), &["clean.obj: ", "not supported"]);
     assert_refused(load_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\x01\0"), &["scene.toml: ", "not text"]);
     assert_refused(load_bytes(b""), &["scene.toml:1: ", "no [camera]"]);
 }

@@ -67,7 +67,7 @@ const SLIPS: &[(&str, &str, &str)] = &[
     ("0, 0, 0, 1] }", "0, 0, 0, 2] }", "`matrix` is projective"),
     ("0, 1, 0, 4, 2, 0, 0, 5, 0, 0, 3", "0.1, 0.2, 0.3, 4, 0.4, 0.5, 0.6, 5, 0.7, 0.8, 0.9", "`matrix` is singular"),
     ("\"clean.obj\"", "'gone.obj'", "`file`: cannot find `gone.obj`"),
-    ("\"clean.obj\"", "'bunny.ply'", "`bunny.ply` is not supported"),
+    ("\"clean.obj\"", "'bunny.fbx'", "`bunny.fbx` is not supported"),
     ("\"clean.obj\"", r#""C:\models\a.obj""#, "in single quotes"),
     ("smooth = true", "smooth = 1", "`smooth` must be"),
     ("inner_angle = 10", "inner_angle = 30", "`inner_angle` must be at most `outer_angle`"),

@@ -69,6 +69,14 @@ impl<'a> Materials<'a> {
         })
     }
 
+    /// Adds those of a model file, and says where they start.
+    pub fn adopt(&mut self, materials: &[Material]) -> usize {
+        let first = self.list.len();
+        let moved = |back| if let Back::Other(index) = back { Back::Other(first + index) } else { back };
+        self.list.extend(materials.iter().map(|material| Material { back: moved(material.back), ..material.clone() }));
+        first
+    }
+
     pub fn into_list(self) -> Vec<Material> {
         self.list
     }

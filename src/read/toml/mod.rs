@@ -3,6 +3,7 @@
 mod camera;
 mod light;
 mod material;
+mod model;
 mod paint;
 mod settings;
 mod shape;
@@ -13,7 +14,7 @@ mod value;
 
 use std::path::Path;
 
-use self::{material::Materials, paint::Painter, table::Table};
+use self::{material::Materials, model::Models, paint::Painter, table::Table};
 use super::{mesh::Meshes, text::Source};
 use crate::{Result, Settings, scene::description::Description};
 
@@ -40,12 +41,12 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let lights = light::read_all(&root.list_of_tables("lights", "a light")?, &mut painter, &mut warnings)?;
 
     // Last, so that a slip elsewhere is reported before any large file is read.
-    let mut meshes = Meshes::new(folder);
-    let shapes = root.list_of_tables("shapes", "a shape")?;
-    let shapes = shapes.into_iter().map(|shape| shape::read(shape, &mut materials, &mut meshes, &mut painter));
-    let shapes = shapes.collect::<Result<_>>()?;
+    let (mut models, mut shapes) = (Models::new(Meshes::new(folder)), Vec::new());
+    for table in root.list_of_tables("shapes", "a shape")? {
+        shape::read(table, &mut materials, &mut models, &mut painter, &mut shapes)?;
+    }
 
-    let warnings = [source.warnings(warnings), meshes.into_warnings(), painter.bitmaps.warnings].concat();
+    let warnings = [source.warnings(warnings), models.meshes.into_warnings(), painter.bitmaps.warnings].concat();
     let (sampler, materials) = (sampler.flatten(), materials.into_list());
     Ok(Description { camera, settings, sampler, materials, shapes, lights, warnings })
 }

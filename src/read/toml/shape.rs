@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::{
     material::Materials,
+    model::Models,
     paint::Painter,
     table::Table,
     transform,
@@ -11,10 +12,7 @@ use super::{
 };
 use crate::{
     Result,
-    read::{
-        mesh::{Meshes, SharedMesh, Smoothing},
-        placement::{self, Extent},
-    },
+    read::placement::{self, Extent},
     scene::description::{Geometry, Shape},
 };
 
@@ -25,37 +23,75 @@ struct Form {
     placement: DAffine3,
 }
 
-type Reader = fn(Table, &mut Meshes) -> Result<Form>;
+/// Each mesh may be many shapes, so a short scene could otherwise fill the memory.
+const MAX_SHAPES: usize = 4_000_000;
 
+type Reader = fn(Table) -> Result<Form>;
+
+/// Adds what `table` describes to `shapes`.
 pub(super) fn read(
     table: Table,
     materials: &mut Materials,
-    meshes: &mut Meshes,
+    models: &mut Models,
     painter: &mut Painter,
-) -> Result<Shape> {
-    let kinds: [(_, Reader); _] =
-        [("sphere", sphere), ("quad", quad), ("box", cube), ("disk", disk), ("cylinder", cylinder), ("mesh", mesh)];
-    let form = table.kind()?.choice("shape type", &kinds)?(table, meshes)?;
-
+    shapes: &mut Vec<Shape>,
+) -> Result<()> {
+    let kinds: [(_, Option<Reader>); _] = [
+        ("sphere", Some(sphere)),
+        ("quad", Some(quad)),
+        ("box", Some(cube)),
+        ("disk", Some(disk)),
+        ("cylinder", Some(cylinder)),
+        ("mesh", None),
+    ];
+    let form = match table.kind()?.choice("shape type", &kinds)? {
+        Some(read) => Some(read(table)?),
+        None => allow_with_common_keys(table, &["file", "smooth"]).map(|()| None)?,
+    };
     let steps = table.get("transform")?;
-    let to_world = steps.map_or(Ok(DAffine3::IDENTITY), transform::read)? * form.placement;
-    placement::check(&form.geometry, form.extent, to_world).map_err(|cause| match steps {
-        Some(steps) => steps.blame(cause),
-        None => table.error(cause),
-    })?;
-
+    let transform = steps.map_or(Ok(DAffine3::IDENTITY), transform::read)?;
     let emission = table.optional("emission", |emission| painter.emission(emission))?;
-    let material = table.optional("material", |name| materials.named(name))?;
-    let material = material.unwrap_or_else(|| materials.default_for(emission.is_some()));
+    let named = table.optional("material", |name| materials.named(name))?;
     let flipped = table.optional("flip", Value::boolean)?.unwrap_or(false);
-    Ok(Shape { geometry: form.geometry, to_world, material, emission: emission.unwrap_or_default(), flipped })
+
+    let mut add = |mut shape: Shape, extent| {
+        shape.to_world = transform * shape.to_world;
+        placement::check(&shape.geometry, extent, shape.to_world).map_err(|cause| match steps {
+            Some(steps) => steps.blame(cause),
+            None => table.error(cause),
+        })?;
+        if shapes.len() == MAX_SHAPES {
+            return Err(
+                table.error(format!("with its meshes' parts, the scene is over the limit of {MAX_SHAPES} shapes"))
+            );
+        }
+        shapes.push(Shape { flipped: shape.flipped != flipped, ..shape });
+        Ok(())
+    };
+    if let Some(Form { geometry, extent, placement: to_world }) = form {
+        let material = named.unwrap_or_else(|| materials.default_for(emission.is_some()));
+        return add(
+            Shape { geometry, to_world, material, emission: emission.unwrap_or_default(), flipped: false },
+            extent,
+        );
+    }
+    let model = models.read(table, painter)?;
+    let first = if named.is_some() { None } else { models.first_material(&model, materials) };
+    for (part, &extent) in model.asset.shapes.iter().zip(&model.extents) {
+        let (material, own_emission) = match first {
+            Some(first) => (first + part.material, part.emission.clone()),
+            None => (named.unwrap_or_else(|| materials.default_for(emission.is_some())), Default::default()),
+        };
+        add(Shape { material, emission: emission.clone().unwrap_or(own_emission), ..part.clone() }, extent)?;
+    }
+    Ok(())
 }
 
 fn allow_with_common_keys(table: Table, own: &[&str]) -> Result<()> {
     table.allow(&[own, &["type", "material", "emission", "flip", "transform"]].concat())
 }
 
-fn sphere(table: Table, _: &mut Meshes) -> Result<Form> {
+fn sphere(table: Table) -> Result<Form> {
     allow_with_common_keys(table, &["center", "radius"])?;
     let center = table.optional("center", |center| center.triple(COORDINATES))?.unwrap_or_default();
     let radius = table.optional("radius", Value::size)?.unwrap_or(1.0);
@@ -63,7 +99,7 @@ fn sphere(table: Table, _: &mut Meshes) -> Result<Form> {
     Ok(Form { geometry: Geometry::Sphere, extent: Extent::CUBE, placement })
 }
 
-fn quad(table: Table, _: &mut Meshes) -> Result<Form> {
+fn quad(table: Table) -> Result<Form> {
     allow_with_common_keys(table, &["corner", "edge_u", "edge_v"])?;
     let edge = |value: Value| match value.vector()? {
         DVec3::ZERO => Err(value.error("must not be zero")),
@@ -76,12 +112,12 @@ fn quad(table: Table, _: &mut Meshes) -> Result<Form> {
     Ok(Form { geometry: Geometry::Quad, extent: Extent::SQUARE, placement })
 }
 
-fn cube(table: Table, _: &mut Meshes) -> Result<Form> {
+fn cube(table: Table) -> Result<Form> {
     allow_with_common_keys(table, &[])?;
     Ok(Form { geometry: Geometry::Box, extent: Extent::CUBE, placement: DAffine3::IDENTITY })
 }
 
-fn disk(table: Table, _: &mut Meshes) -> Result<Form> {
+fn disk(table: Table) -> Result<Form> {
     allow_with_common_keys(table, &["center", "radius", "normal"])?;
     let center = table.optional("center", |center| center.triple(COORDINATES))?.unwrap_or_default();
     let radius = table.optional("radius", Value::size)?.unwrap_or(1.0);
@@ -91,7 +127,7 @@ fn disk(table: Table, _: &mut Meshes) -> Result<Form> {
     Ok(Form { geometry: Geometry::Disk, extent: Extent::SQUARE, placement })
 }
 
-fn cylinder(table: Table, _: &mut Meshes) -> Result<Form> {
+fn cylinder(table: Table) -> Result<Form> {
     allow_with_common_keys(table, &["start", "end", "radius"])?;
     let start = table.optional("start", Value::vector)?.unwrap_or_default();
     let axis = table.optional("end", Value::vector)?.unwrap_or(DVec3::Z) - start;
@@ -100,21 +136,4 @@ fn cylinder(table: Table, _: &mut Meshes) -> Result<Form> {
     }
     let placement = placement::around_axis(start, axis, table.optional("radius", Value::size)?.unwrap_or(1.0));
     Ok(Form { geometry: Geometry::Cylinder, extent: Extent::CUBE, placement })
-}
-
-fn mesh(table: Table, meshes: &mut Meshes) -> Result<Form> {
-    allow_with_common_keys(table, &["file", "smooth"])?;
-    let smoothing = table.optional("smooth", smoothing)?.unwrap_or(Smoothing::FromFile);
-    let file = table.required("file")?;
-    let SharedMesh { mesh, extent } = meshes.get(&file.file_name()?, smoothing, |cause| file.blame(cause))?;
-    Ok(Form { geometry: Geometry::Mesh(mesh), extent, placement: DAffine3::IDENTITY })
-}
-
-fn smoothing(value: Value) -> Result<Smoothing> {
-    match (value.data.as_bool(), value.data.as_str()) {
-        (Some(true), _) => Ok(Smoothing::Smooth),
-        (Some(false), _) => Ok(Smoothing::Flat),
-        (_, Some(name)) if name.eq_ignore_ascii_case("groups") => Ok(Smoothing::Groups),
-        _ => Err(value.must_be("true, false or \"groups\"")),
-    }
 }
