@@ -35,6 +35,7 @@ type Reader = fn(&Path, Smoothing, Option<&mut Bitmaps>, &mut Vec<String>) -> Re
 /// `None` if the extension is not that of a model.
 pub(super) fn reader(path: &Path) -> Option<Reader> {
     Some(match paths::extension(path).as_str() {
+        "gltf" | "glb" => super::gltf::read,
         "obj" => obj::read,
         "ply" => ply::read,
         _ => return None,

@@ -2,6 +2,7 @@
 
 mod asset;
 mod bitmap;
+mod gltf;
 mod limits;
 mod mesh;
 mod names;
@@ -31,7 +32,7 @@ pub(crate) fn load(path: &Path) -> Result<Description> {
         let asset = read(path, smoothing, Some(&mut bitmaps), &mut warnings)?;
         return stage::stage(path, asset, [warnings, bitmaps.warnings].concat());
     }
-    if let extension @ ("xml" | "gltf" | "glb") = paths::extension(path).as_str() {
+    if let extension @ "xml" = paths::extension(path).as_str() {
         return Err(Error::in_file(
             path,
             format!("a .{extension} file is not supported as a scene; give a TOML scene"),

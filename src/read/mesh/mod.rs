@@ -149,7 +149,7 @@ pub(super) fn extents_of(shapes: &[Shape]) -> Vec<Extent> {
     shapes.iter().map(extent).collect()
 }
 
-fn extent_of(mesh: &Mesh) -> Extent {
+pub(super) fn extent_of(mesh: &Mesh) -> Extent {
     extent_around(mesh.positions.iter().map(|position| position.as_dvec3()))
 }
 

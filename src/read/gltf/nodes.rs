@@ -1,0 +1,107 @@
+//! The hierarchy of nodes, flattened.
+
+use std::collections::HashSet;
+
+use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
+use gltf::json::{Node, Root};
+use serde_json::Value;
+
+use super::{
+    MAX_SHAPES, Outcome,
+    accessor::Accessor,
+    document::{Document, item},
+};
+
+/// glTF gives a node one parent, but some exporters instance by giving it several, which can multiply without bound.
+const MAX_REPEATED_NODES: usize = 1_000_000;
+
+/// The visible nodes of the default scene, in the file's order, each with its transform to the world.
+pub(super) fn of_scene(root: &Root) -> Outcome<Vec<(usize, DAffine3)>> {
+    let tops = match root.scene {
+        _ if root.scenes.is_empty() => parentless(root),
+        scene => {
+            let scene = item(&root.scenes, scene.map_or(0, |scene| scene.value()), "scene")?;
+            scene.nodes.iter().map(|node| node.value()).collect()
+        }
+    };
+    walk(root, &tops, |node| extension(node, "KHR_node_visibility")["visible"] != false)
+}
+
+/// Every node's transform to the world, if there are skins, whose joints may lie outside the scene.
+pub(super) fn joint_transforms(root: &Root) -> Outcome<Vec<Option<DAffine3>>> {
+    if root.skins.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut transforms = vec![None; root.nodes.len()];
+    walk(root, &parentless(root), |_| true)?.into_iter().for_each(|(node, it)| transforms[node] = Some(it));
+    Ok(transforms)
+}
+
+/// Where copies of a node's mesh stand in the node's own space.
+pub(super) fn instances(document: &Document, node: &Node) -> Outcome<Vec<DAffine3>> {
+    let attributes = &extension(node, "EXT_mesh_gpu_instancing")["attributes"];
+    let open = |name: &str, width| {
+        attributes[name].as_u64().map(|index| Accessor::new(document, index as usize, width..=width)).transpose()
+    };
+    let (scales, rotations, translations) = (open("SCALE", 3)?, open("ROTATION", 4)?, open("TRANSLATION", 3)?);
+    let count = [&scales, &rotations, &translations].into_iter().flatten().map(|it| it.count).min().unwrap_or(1);
+    if count > MAX_SHAPES {
+        return Err(format!("{count} instances is over the limit of {MAX_SHAPES}"));
+    }
+    let vector = |accessor: &Option<Accessor>, at| accessor.as_ref().map(|it| it.get::<3>(at));
+    let rotation = |at| rotations.as_ref().map(|it| it.get(at));
+    Ok((0..count).map(|at| compose(vector(&scales, at), rotation(at), vector(&translations, at))).collect())
+}
+
+fn extension<'a>(node: &'a Node, name: &str) -> &'a Value {
+    node.extensions.as_ref().and_then(|extensions| extensions.others.get(name)).unwrap_or(&Value::Null)
+}
+
+fn children(node: &Node) -> impl DoubleEndedIterator<Item = usize> {
+    node.children.iter().flatten().map(|child| child.value())
+}
+
+fn parentless(root: &Root) -> Vec<usize> {
+    let has_parent: HashSet<usize> = root.nodes.iter().flat_map(children).collect();
+    (0..root.nodes.len()).filter(|node| !has_parent.contains(node)).collect()
+}
+
+fn walk(root: &Root, tops: &[usize], wanted: impl Fn(&Node) -> bool) -> Outcome<Vec<(usize, DAffine3)>> {
+    let mut placed: Vec<(usize, DAffine3)> = Vec::new();
+    // Each with its depth. `ancestors` holds places in `placed`.
+    let mut pending: Vec<(usize, usize)> = tops.iter().rev().map(|&top| (top, 0)).collect();
+    let (mut ancestors, mut is_ancestor) = (Vec::<usize>::new(), vec![false; root.nodes.len()]);
+    let mut budget = root.nodes.len() + MAX_REPEATED_NODES;
+    while let Some((index, depth)) = pending.pop() {
+        let node = item(&root.nodes, index, "node")?;
+        ancestors.drain(depth..).for_each(|left| is_ancestor[placed[left].0] = false);
+        if is_ancestor[index] {
+            return Err(format!("node {index} is its own ancestor: the nodes form a cycle"));
+        }
+        budget = budget.checked_sub(1).ok_or_else(|| format!("nodes repeat over {MAX_REPEATED_NODES} times"))?;
+        if !wanted(node) {
+            continue;
+        }
+        let to_world = ancestors.last().map_or(DAffine3::IDENTITY, |&parent| placed[parent].1) * local(node);
+        is_ancestor[index] = true;
+        ancestors.push(placed.len());
+        placed.push((index, to_world));
+        pending.extend(children(node).rev().map(|child| (child, depth + 1)));
+    }
+    Ok(placed)
+}
+
+fn local(node: &Node) -> DAffine3 {
+    let matrix = node.matrix.map(|matrix| DMat4::from_cols_array(&matrix.map(f64::from)));
+    let wide = |vector: Option<[f32; 3]>| vector.map(|vector| vector.map(f64::from));
+    match matrix.filter(|&matrix| matrix != DMat4::IDENTITY) {
+        Some(matrix) => DAffine3::from_mat4(matrix),
+        None => compose(wide(node.scale), node.rotation.map(|it| it.0.map(f64::from)), wide(node.translation)),
+    }
+}
+
+fn compose(scale: Option<[f64; 3]>, rotation: Option<[f64; 4]>, translation: Option<[f64; 3]>) -> DAffine3 {
+    let rotation = rotation.and_then(|it| DVec4::from(it).try_normalize()).map_or(DQuat::IDENTITY, DQuat::from_vec4);
+    let (scale, translation) = (scale.map_or(DVec3::ONE, DVec3::from), translation.map_or(DVec3::ZERO, DVec3::from));
+    DAffine3::from_scale_rotation_translation(scale, rotation, translation)
+}
