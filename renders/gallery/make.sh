@@ -10,6 +10,10 @@ for strategy in light bsdf mis; do
         -o renders/gallery/veach-$strategy.png
 done
 
+for scene in still_life pawns; do
+    render scenes/$scene.toml -o renders/gallery/$scene.png
+done
+
 # Error against time, which needs a machine that is otherwise idle.
 render sweep scenes/veach_mis.toml scenes/cornell.toml --spp 4,16,64,256 -o renders/sweep \
     --plot renders/gallery/error-against-time.svg

@@ -4,9 +4,21 @@ use std::path::PathBuf;
 
 use crate::{Result, console, interrupt};
 
-const SCENES: [(&str, &str); 2] = [
-    ("cornell.toml", include_str!("../../../scenes/cornell.toml")),
-    ("veach_mis.toml", include_str!("../../../scenes/veach_mis.toml")),
+macro_rules! embedded {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_bytes!(concat!("../../../scenes/", $name)))),*]
+    };
+}
+
+const SCENES: &[(&str, &[u8])] = embedded!["cornell.toml", "veach_mis.toml", "still_life.toml", "pawns.toml"];
+const ASSETS: &[(&str, &[u8])] = embedded![
+    "assets/dents.jpg",
+    "assets/evening.hdr",
+    "assets/knot.obj",
+    "assets/marble.jpg",
+    "assets/pawn.obj",
+    "assets/studio.hdr",
+    "assets/wood.jpg",
 ];
 
 #[derive(clap::Args)]
@@ -17,9 +29,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result {
     let folder = arguments.dir.clone().unwrap_or_default().join("scenes");
-    for (name, text) in SCENES {
+    // Only scenes are printed, so that each line of output can be rendered.
+    for (name, bytes) in ASSETS {
+        interrupt::deferred(|| evenlight::output::write_new(&folder.join(name), bytes))?;
+    }
+    for (name, bytes) in SCENES {
         let path = folder.join(name);
-        if interrupt::deferred(|| evenlight::output::write_new(&path, text.as_bytes()))? {
+        if interrupt::deferred(|| evenlight::output::write_new(&path, bytes))? {
             console::result_path(&path)?;
         } else {
             console::note(format_args!("{} exists, and is left as it is", path.display()));
