@@ -9,7 +9,7 @@ pub(crate) const MAX_SIDE: u32 = 1 << 16;
 /// The most pixels in an image.
 pub(crate) const MAX_PIXELS: u64 = 1 << 28;
 /// The most samples of one technique at the first hit.
-const MAX_TECHNIQUE_SAMPLES: u32 = 1024;
+pub(crate) const MAX_TECHNIQUE_SAMPLES: u32 = 1024;
 pub(crate) const MAX_REPLICATES: u32 = 1 << 16;
 
 /// Declares an enum whose values have names, for flags and file headers.

@@ -17,3 +17,16 @@ pub(super) const MAX_COORDINATE: f64 = 1e12;
 pub(super) const MIN_SIZE: f64 = 1e-12;
 /// Of radiance, intensity and irradiance. It leaves an `f32` room for a path's weight.
 pub(super) const MAX_EMISSION: f64 = 1e20;
+
+/// Of a Mitsuba scene with all that it includes, and again of the text that its `$name`s stand for.
+pub(super) const MAX_XML_BYTES: u64 = 64 << 20;
+/// A file counts each time that it is included.
+pub(super) const MAX_XML_FILES: usize = 10_000;
+/// Of elements, includes and references.
+pub(super) const MAX_XML_NESTING: usize = 32;
+pub(super) const MAX_XML_PATHS: usize = 256;
+pub(super) const MAX_XML_VARIABLE_NAME: usize = 128;
+/// Each instance counts as the shapes of its group.
+pub(super) const MAX_XML_SHAPES: usize = 4_000_000;
+/// Of the vertices, and of the triangles, of one compressed mesh.
+pub(super) const MAX_SERIALIZED_COUNT: u64 = 100_000_000;

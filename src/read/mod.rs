@@ -18,6 +18,7 @@ mod substances;
 mod tests;
 mod text;
 mod toml;
+pub(crate) mod xml;
 
 use std::path::Path;
 
@@ -32,13 +33,16 @@ pub(crate) fn load(path: &Path) -> Result<Description> {
         let asset = read(path, smoothing, Some(&mut bitmaps), &mut warnings)?;
         return stage::stage(path, asset, [warnings, bitmaps.warnings].concat());
     }
-    if let extension @ "xml" = paths::extension(path).as_str() {
-        return Err(Error::in_file(
-            path,
-            format!("a .{extension} file is not supported as a scene; give a TOML scene"),
-        ));
-    }
     toml::read(&Source::read(path, limits::MAX_SCENE_BYTES)?, paths::folder_of(path))
+}
+
+/// As [`load`], with values for the `$name`s of a Mitsuba scene.
+pub(crate) fn load_with(path: &Path, definitions: &[(&str, &str)]) -> Result<Description> {
+    match (paths::extension(path).as_str(), definitions) {
+        ("xml", _) => xml::read(path, definitions),
+        (_, []) => load(path),
+        _ => Err(Error::in_file(path, "only a Mitsuba scene (.xml) has parameters to define")),
+    }
 }
 
 /// Reads a TOML scene whose paths are relative to `folder`.

@@ -32,7 +32,13 @@ pub struct Scene {
 impl Scene {
     /// Reads a scene file, and the files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::compile(read::load(path.as_ref())?)
+        Self::load_with(path, &[])
+    }
+
+    /// Reads a Mitsuba scene with values for its `$name`s, such as `[("spp", "64")]`. They override its defaults, and
+    /// one that the scene does not know is an error.
+    pub fn load_with(path: impl AsRef<Path>, definitions: &[(&str, &str)]) -> Result<Self> {
+        Self::compile(read::load_with(path.as_ref(), definitions)?)
     }
 
     /// Reads a scene from TOML text, whose file names are relative to `folder`.

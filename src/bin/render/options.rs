@@ -1,7 +1,9 @@
 //! The flags that say how to render, for every subcommand that renders.
 
+use std::path::Path;
+
 use clap::value_parser;
-use evenlight::{Heuristic, Settings, SimdLevel, Strategy};
+use evenlight::{Heuristic, Scene, Settings, SimdLevel, Strategy};
 
 /// Far above the cores of a machine, and below where starting threads becomes slow or fails.
 pub const MAX_THREADS: i64 = 1024;
@@ -64,6 +66,24 @@ impl RenderOptions {
     pub fn start_threads(&self) -> crate::Result {
         start_threads(self.threads)
     }
+}
+
+#[derive(clap::Args)]
+pub struct Definitions {
+    /// Sets $NAME in a Mitsuba scene; may be repeated
+    #[arg(short = 'D', long = "define", value_name = "NAME=VALUE", value_parser = parse_definition)]
+    definitions: Vec<(String, String)>,
+}
+
+impl Definitions {
+    pub fn load(&self, path: &Path) -> evenlight::Result<Scene> {
+        Scene::load_with(path, &Vec::from_iter(self.definitions.iter().map(|(name, value)| (&**name, &**value))))
+    }
+}
+
+fn parse_definition(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    parts.map(|(name, value)| (name.into(), value.into())).ok_or("expected a name and a value, such as spp=64")
 }
 
 /// Starts the one pool that loading, rendering and saving share.

@@ -7,7 +7,12 @@ use std::{
 
 use evenlight::{Image, Sampler, Scene, output};
 
-use crate::{Result, console, interrupt, options::RenderOptions, report::Report, samplers};
+use crate::{
+    Result, console, interrupt,
+    options::{Definitions, RenderOptions},
+    report::Report,
+    samplers,
+};
 
 /// The most stops of exposure either way: the gain stays well within a float.
 const MAX_EXPOSURE: f32 = 100.0;
@@ -39,6 +44,8 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    definitions: Definitions,
+    #[command(flatten)]
     options: RenderOptions,
 }
 
@@ -55,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Result {
     arguments.options.start_threads()?;
 
     let start = Instant::now();
-    let scene = Scene::load(path)?;
+    let scene = arguments.definitions.load(path)?;
     let load_seconds = start.elapsed().as_secs_f64();
     scene.warnings().iter().for_each(console::warning);
 

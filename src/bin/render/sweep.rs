@@ -63,6 +63,8 @@ pub struct Arguments {
     /// Show no progress bar
     #[arg(short, long)]
     quiet: bool,
+    #[command(flatten)]
+    definitions: options::Definitions,
 }
 
 pub fn run(arguments: &Arguments) -> Result {
@@ -74,7 +76,8 @@ pub fn run(arguments: &Arguments) -> Result {
     interrupt::deferred(|| Report::check_destinations(&arguments.output, arguments.plot.as_deref()))?;
     options::start_threads(arguments.threads)?;
 
-    let scenes = arguments.scenes.iter().map(Scene::load).collect::<evenlight::Result<Vec<_>>>()?;
+    let scenes =
+        arguments.scenes.iter().map(|path| arguments.definitions.load(path)).collect::<evenlight::Result<Vec<_>>>()?;
     scenes.iter().flat_map(Scene::warnings).for_each(console::warning);
     let subjects = arguments.scenes.iter().zip(&scenes).map(|(path, scene)| arguments.subject(path, scene));
     let subjects = subjects.collect::<Result<Vec<_>>>()?;

@@ -39,7 +39,6 @@ pub(super) enum Smoothing {
 }
 
 #[derive(Clone)]
-#[allow(dead_code)]
 pub(super) struct SharedMesh {
     pub mesh: Arc<Mesh>,
     pub extent: Extent,
@@ -71,7 +70,6 @@ impl<'a> Meshes<'a> {
     }
 
     /// All of a file's geometry as one mesh. `blame` places a fault of the name itself in the file that gave it.
-    #[allow(dead_code)]
     pub fn get(&mut self, name: &str, smoothing: Smoothing, blame: impl Fn(String) -> Error) -> Result<SharedMesh> {
         let shared = self.asset(name, smoothing, None, blame)?;
         let join = || {

@@ -74,7 +74,6 @@ pub(crate) struct Roughness {
 }
 
 impl Roughness {
-    #[allow(dead_code)]
     pub fn new(alpha: impl Into<Paint>, distribution: Distribution) -> Self {
         Self { alpha: alpha.into(), stretch: 1.0, distribution }
     }

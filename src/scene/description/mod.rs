@@ -60,7 +60,6 @@ pub(crate) enum Projection {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(dead_code)]
 pub(crate) enum Span {
     Width,
     Height,
