@@ -163,7 +163,6 @@ pub(super) fn local_origin(positions: impl Iterator<Item = DVec3>) -> DVec3 {
     if center.abs().max_element() > 256.0 * half_size.max_element() { center } else { DVec3::ZERO }
 }
 
-/// Undoes the curve of IEC 61966-2-1.
 pub(super) fn linear_from_srgb(color: Color) -> Color {
-    color.map(|code| if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) })
+    color.map(crate::image::srgb_to_linear)
 }

@@ -2,6 +2,7 @@
 
 use super::{
     Fault,
+    libraries::Libraries,
     notes::{Notes, Oddity},
     statements::{Keyword, Statement, statements},
     vertices::{State, Vertices, smoothing_group},
@@ -25,6 +26,7 @@ pub(super) struct Corner {
 pub(super) struct Faces<'a> {
     pub triangles: Vec<[Corner; 3]>,
     pub notes: Notes<'a>,
+    pub libraries: Libraries<'a>,
 }
 
 /// Reads a chunk that starts in `state`. `vertices` are those of the whole file.
@@ -39,7 +41,8 @@ pub(super) fn read<'a>(chunk: &'a str, mut state: State, vertices: &Vertices) ->
             Keyword::Uv => state.uvs += 1,
             Keyword::Normal => state.normals += 1,
             Keyword::SmoothingGroup => state.smoothing_group = smoothing_group(arguments),
-            Keyword::Library => faces.notes.libraries.push(arguments.trim_ascii()),
+            Keyword::Library => faces.libraries.named.push(arguments.trim_ascii()),
+            Keyword::Material => faces.libraries.uses.push((faces.triangles.len(), arguments.trim_ascii())),
             Keyword::OtherGeometry => faces.notes.add(Oddity::OtherGeometry, word),
             Keyword::Unknown => faces.notes.add(Oddity::UnknownStatement, word),
             Keyword::RunTogether => {

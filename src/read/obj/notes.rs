@@ -1,12 +1,7 @@
 //! What an OBJ file holds that does not reach the mesh, and the warnings for it.
 
-use std::{collections::HashSet, path::Path};
-
 use super::vertices::Vertices;
-use crate::read::{names::quoted, paths, text::Source};
-
-/// Each missing library costs a search of its folder.
-const MAX_LIBRARY_WARNINGS: usize = 16;
+use crate::read::{names::quoted, text::Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Oddity {
@@ -19,8 +14,6 @@ pub(super) enum Oddity {
 /// Holds slices of the file's text.
 #[derive(Default)]
 pub(super) struct Notes<'a> {
-    /// The arguments of each `mtllib`.
-    pub libraries: Vec<&'a str>,
     /// The first of each kind.
     oddities: Vec<(Oddity, &'a str)>,
 }
@@ -33,7 +26,6 @@ impl<'a> Notes<'a> {
     }
 
     pub fn append(&mut self, next: Self) {
-        self.libraries.extend(next.libraries);
         next.oddities.into_iter().for_each(|(oddity, at)| self.add(oddity, at));
     }
 
@@ -61,23 +53,8 @@ impl<'a> Notes<'a> {
                 Oddity::ShortFace => "faces of fewer than three corners are skipped".into(),
                 Oddity::DanglingIndex => format!("{} names a `vt` or `vn`, but the file has none", quoted(at)),
             };
-            (at, cause)
+            (source.offset_of(at), cause)
         });
-        let mut seen = HashSet::new();
-        let libraries = self.libraries.into_iter().filter(|&names| seen.insert(names)).filter_map(|names| {
-            let cause = find_libraries(paths::folder_of(&source.path), names).err()?;
-            Some((names, format!("`mtllib`: {cause}")))
-        });
-        let causes = oddities.chain(libraries.take(MAX_LIBRARY_WARNINGS));
-        source.warnings(causes.map(|(at, cause)| (source.offset_of(at), cause)).collect())
+        source.warnings(oddities.collect())
     }
-}
-
-/// `names` is one file name, perhaps with blanks in it, or else several.
-fn find_libraries(folder: &Path, names: &str) -> Result<(), String> {
-    let find = |name: &str| paths::resolve(folder, name.trim_matches('"')).map(drop);
-    find(names).or_else(|cause| {
-        let is_list = !names.is_empty() && names.split_ascii_whitespace().all(|name| find(name).is_ok());
-        if is_list { Ok(()) } else { Err(cause) }
-    })
 }

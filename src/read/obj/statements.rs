@@ -17,6 +17,7 @@ pub(super) enum Keyword {
     Face,
     SmoothingGroup,
     Library,
+    Material,
     /// Points, lines, curves and free-form surfaces.
     OtherGeometry,
     /// Known, and of no consequence for the mesh.
@@ -26,7 +27,7 @@ pub(super) enum Keyword {
     Unknown,
 }
 
-const IGNORED: &str = "o g usemtl usemap maplib vp vc mg lod bevel c_interp d_interp shadow_obj trace_obj \
+const IGNORED: &str = "o g usemap maplib vp vc mg lod bevel c_interp d_interp shadow_obj trace_obj \
                        cstype deg bmat step parm trim hole scrv sp end con ctech stech";
 
 impl Keyword {
@@ -44,6 +45,7 @@ impl Keyword {
                 Self::RunTogether
             }
             _ if is_among("mtllib") => Self::Library,
+            _ if is_among("usemtl") => Self::Material,
             _ if is_among("p l curv curv2 surf") => Self::OtherGeometry,
             _ if is_among(IGNORED) => Self::Ignored,
             _ => Self::Unknown,
@@ -93,7 +95,7 @@ pub(super) fn normalise(text: String) -> String {
 fn is_continued(line: &[u8]) -> bool {
     let Some(before) = line.strip_suffix(b"\\") else { return false };
     let first_word = before.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    let takes_name = ["o", "g", "usemtl", "mtllib"].iter().any(|word| word.as_bytes().eq_ignore_ascii_case(first_word));
+    let takes_name = matches!(first_word, [b'o' | b'O' | b'g' | b'G']) || starts_with_name_keyword(first_word);
     let ends_name = takes_name && !before.last().is_some_and(u8::is_ascii_whitespace);
     !ends_name && !before.contains(&b'#')
 }
@@ -113,9 +115,8 @@ pub(super) fn chunks(mut text: &str) -> Vec<&str> {
 pub(super) fn statements(mut text: &str) -> impl Iterator<Item = Statement<'_>> {
     iter::from_fn(move || {
         while !text.is_empty() {
-            let (line, rest) = split_line(text);
+            let (line, rest) = split_line(text.trim_ascii_start());
             text = rest;
-            let line = line.trim_ascii_start();
             let (word, arguments) = line.split_at(line.bytes().position(|byte| byte <= b' ').unwrap_or(line.len()));
             if !line.is_empty() {
                 return Some(Statement { keyword: Keyword::of(word), word, arguments });
@@ -134,7 +135,7 @@ fn split_line(text: &str) -> (&str, &str) {
         if let Some(rest) = rest.strip_prefix('\n') {
             return (line, rest);
         }
-        if starts_comment(line) {
+        if starts_comment(line, &rest[1..]) {
             return (line, rest.split_once('\n').map_or("", |(_, rest)| rest));
         }
         next += distance + 1;
@@ -142,10 +143,16 @@ fn split_line(text: &str) -> (&str, &str) {
     (text, "")
 }
 
-/// Whether a `#` after `before` starts a comment. It does not in a file name, nor in `1.#IND`, which is how some
-/// C libraries print NaN.
-fn starts_comment(before: &str) -> bool {
+/// Whether a `#` between `before` and `after` starts a comment. It does not within a name, such as 3ds Max's
+/// `Material #25`, nor in `1.#IND`, which is how some C libraries print NaN.
+fn starts_comment(before: &str, after: &str) -> bool {
     let in_word = before.bytes().next_back().is_some_and(|byte| !byte.is_ascii_whitespace());
-    let names_file = before.get(..6).is_some_and(|word| word.eq_ignore_ascii_case("mtllib"));
-    !(before.ends_with("1.") || in_word && names_file)
+    let in_name = in_word || after.starts_with(|next: char| next.is_ascii_digit());
+    !(before.ends_with("1.") || in_name && starts_with_name_keyword(before.as_bytes()))
+}
+
+/// Those of OBJ and MTL that the name of a file or of a material follows.
+fn starts_with_name_keyword(line: &[u8]) -> bool {
+    let starts_with = |word: &&str| line.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word.as_bytes()));
+    ["mtllib", "usemtl", "newmtl", "map_", "bump", "norm"].iter().any(starts_with)
 }

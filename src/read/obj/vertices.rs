@@ -2,13 +2,19 @@
 
 use std::fmt::Write;
 
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::{
     Fault,
     statements::{Keyword, Statement, statements},
 };
-use crate::read::{limits::MAX_COORDINATE, mesh::normals::unit_or_zero, names::quoted};
+use crate::read::{
+    limits::MAX_COORDINATE,
+    mesh::{linear_from_srgb, normals::unit_or_zero, parts},
+    names::quoted,
+};
+
+const NO_COLOR: Vec3 = Vec3::NEG_ONE;
 
 /// The vertex data of some stretch of a file.
 #[derive(Default)]
@@ -16,6 +22,8 @@ pub(super) struct Vertices {
     pub positions: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
     pub normals: Vec<Vec3>,
+    /// One for each position, or none.
+    pub colors: Vec<Vec3>,
     /// Of the last `s` statement.
     smoothing_group: Option<u32>,
 }
@@ -31,10 +39,20 @@ pub(super) struct State {
 
 impl Vertices {
     pub fn append(&mut self, next: Self) {
+        let first = self.positions.len();
         self.positions.extend(next.positions);
+        parts::append(&mut self.colors, first..self.positions.len(), &next.colors, NO_COLOR);
         self.uvs.extend(next.uvs);
         self.normals.extend(next.normals);
         self.smoothing_group = next.smoothing_group.or(self.smoothing_group);
+    }
+
+    /// The file's colours are sRGB, and run to 1 or to 255.
+    pub fn make_colors_linear(&mut self) {
+        let white = if self.colors.iter().any(|color| color.max_element() >= 2.0) { 255.0 } else { 1.0 };
+        for color in &mut self.colors {
+            *color = if *color == NO_COLOR { Vec3::ONE } else { linear_from_srgb(*color / white).min(Vec3::ONE) };
+        }
     }
 
     /// The state at the end of this stretch.
@@ -54,7 +72,8 @@ pub(super) fn smoothing_group(arguments: &str) -> u32 {
     name.parse().unwrap_or(u32::from(name.eq_ignore_ascii_case("on")))
 }
 
-pub(super) fn read(chunk: &str) -> Result<Vertices, Fault<'_>> {
+/// Positions are relative to `origin`.
+pub(super) fn read(chunk: &str, origin: DVec3) -> Result<Vertices, Fault<'_>> {
     let mut vertices = Vertices::default();
     let mut data = Vec::new();
     for statement in statements(chunk) {
@@ -64,7 +83,7 @@ pub(super) fn read(chunk: &str) -> Result<Vertices, Fault<'_>> {
             _ => {}
         }
     }
-    let Some(numbers) = parse(&data) else {
+    let Some((numbers, has_more)) = parse(&data, origin) else {
         // tobj does not say where it stopped.
         let unexplained = || Fault { at: chunk, cause: "the vertex data from here on cannot be read".into() };
         return Err(data.iter().find_map(fault_in).unwrap_or_else(unexplained));
@@ -76,25 +95,43 @@ pub(super) fn read(chunk: &str) -> Result<Vertices, Fault<'_>> {
             _ => vertices.normals.push(unit_or_zero(vector)),
         }
     }
+    if has_more {
+        let colors = data.iter().filter(|statement| statement.keyword == Keyword::Position).map(color);
+        vertices.colors =
+            Some(colors.collect::<Vec<_>>()).filter(|all| all.iter().any(|&it| it != NO_COLOR)).unwrap_or_default();
+    }
     Ok(vertices)
 }
 
-/// Three numbers for each statement. Weights and vertex colours are left out.
+/// The three numbers after a position, if there are that many.
+fn color(statement: &Statement) -> Vec3 {
+    let mut numbers = statement.arguments.split_ascii_whitespace().skip(3).map(|word| word.parse::<f32>().ok());
+    let mut next = || Some(numbers.next()??.max(0.0));
+    next().zip(next()).zip(next()).map_or(NO_COLOR, |((red, green), blue)| Vec3::new(red, green, blue))
+}
+
+/// Three numbers for each statement, and whether any position has further words.
 ///
 /// tobj returns only what a face uses, and the file's own faces may be in any chunk. So each statement goes to it as
 /// a position, and one polygon runs through them all.
-fn parse(data: &[Statement]) -> Option<Vec<f32>> {
+fn parse(data: &[Statement], origin: DVec3) -> Option<(Vec<f32>, bool)> {
     if data.is_empty() {
-        return Some(Vec::new());
+        return Some(Default::default());
     }
-    let mut text = String::new();
+    let (mut text, mut has_more, is_moved) = (String::new(), false, origin != DVec3::ZERO);
     for statement in data {
         let mut words = statement.arguments.split_ascii_whitespace();
         text.push('v');
         for position in 0..3 {
             text.push(' ');
-            text.push_str(words.next().or((position >= numbers_needed(statement)).then_some("0"))?);
+            let word = words.next().or((position >= numbers_needed(statement)).then_some("0"))?;
+            if is_moved && statement.keyword == Keyword::Position {
+                write!(text, "{:e}", (word.parse::<f64>().ok()? - origin[position]) as f32).ok()?;
+            } else {
+                text.push_str(word);
+            }
         }
+        has_more |= statement.keyword == Keyword::Position && words.next().is_some();
         text.push('\n');
     }
     text.push('f');
@@ -103,7 +140,8 @@ fn parse(data: &[Statement]) -> Option<Vec<f32>> {
     let no_materials = |_: &_| Err(tobj::LoadError::OpenFileFailed);
     let (mut models, _) = tobj::load_obj_buf(&mut text.as_bytes(), &Default::default(), no_materials).ok()?;
     let numbers = models.pop()?.mesh.positions;
-    (numbers.len() == 3 * data.len() && numbers.iter().all(|&number| is_within_limit(number))).then_some(numbers)
+    (numbers.len() == 3 * data.len() && numbers.iter().all(|&number| is_within_limit(number)))
+        .then_some((numbers, has_more))
 }
 
 fn numbers_needed(statement: &Statement) -> usize {

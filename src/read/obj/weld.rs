@@ -41,7 +41,11 @@ pub(super) fn weld(vertices: &Vertices, chunks: Vec<Vec<[Corner; 3]>>, smoothing
     drop(later_uses);
 
     let mut mesh = Mesh {
-        colors: Vec::new(),
+        colors: if vertices.colors.is_empty() {
+            Vec::new()
+        } else {
+            gather(&vertices.colors, &corners, |it| it.position)
+        },
         positions: gather(&vertices.positions, &corners, |corner| corner.position),
         normals: gather(&vertices.normals, &corners, |corner| corner.normal),
         uvs: gather(&vertices.uvs, &corners, |corner| corner.uv),

@@ -20,8 +20,8 @@ const BACKDROP: Color = Color::splat(0.1);
 /// and behind. All are out of view.
 const LAMPS: [(Vec3, f32, Color); 3] = [
     (Vec3::new(-0.6, 0.6, 0.6), 28.0, Color::new(8.4, 8.0, 7.4)),
-    (Vec3::new(0.8, -0.1, 0.6), 65.0, Color::new(0.56, 0.6, 0.67)),
-    (Vec3::new(0.6, 0.8, -0.25), 30.0, Color::splat(3.5)),
+    (Vec3::new(0.8, -0.1, 0.6), 65.0, Color::new(0.33, 0.36, 0.42)),
+    (Vec3::new(0.6, 0.8, -0.25), 30.0, Color::splat(2.5)),
 ];
 
 pub(super) fn light(camera: &Camera) -> Light {

@@ -48,7 +48,7 @@ fn dialects_give_the_clean_mesh_without_warnings() {
     for text in [
         "V 0 0 0\nV 1 0 0\nV 0 1 0\nF 1 2 3",
         "\tv\t0  -0e0 .0 \n v +1. 0 0#x\n\nv 0 1E0 0\nf 1 2 3#y",
-        "v 0 0 0 1\nv 1 0 0 0.5 0.5 0.5\nv 0 1 0 255 0 0 255\nf 1/ 2// 3/0/0",
+        "v 0 0 0 1\nv 1 0 0 0.5\nv 0 1 0\nf 1/ 2// 3/0/0",
         "f 1 2 3\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 9 9 9",
         "# C:\\models\\\nv 0 0 0\no parts\\\nv 1 \\ \n0 \\\n0\ng a \\\nb\nv 0 1 0\nf -3 -2 -1 \\",
         "v 0 0 0\nv 1 0 0\n\u{feff}v 0 1 0\ng\nusemtl\ns off\nf 1 2 3\nv 9 9 9",

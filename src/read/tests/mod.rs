@@ -2,7 +2,9 @@
 
 mod files;
 mod meshes;
+mod mtl;
 mod mutations;
+mod ply;
 mod refusals;
 mod scenes;
 
@@ -55,6 +57,17 @@ fn obj_scene(contents: impl AsRef<[u8]>, keys: &str) -> Result<Description> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("model.obj"), contents).unwrap();
     from_toml(&format!("{CAMERA}[[shapes]]\ntype = 'mesh'\nfile = 'model.obj'\n{keys}"), folder.path())
+}
+
+/// Loads the first of these files, which share a folder.
+fn load_among(files: &[(&str, &[u8])]) -> Result<Description> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, contents).unwrap();
+    }
+    load(&folder.path().join(files[0].0))
 }
 
 fn obj(contents: impl AsRef<[u8]>, keys: &str) -> Arc<Mesh> {
