@@ -38,7 +38,7 @@ impl Instance {
 
 impl<S: Simd> Instances<S> {
     #[inline(always)]
-    pub fn to_local(&self, vector: Vector<S>) -> Vector<S> {
+    pub fn localize(&self, vector: Vector<S>) -> Vector<S> {
         Vector::new(vector.dot(self.to_x), vector.dot(self.to_y), vector.dot(self.to_z))
     }
 

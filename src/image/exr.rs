@@ -20,6 +20,7 @@ use super::{
     Image, Precision,
     stored::{Decoded, Stored, check_size},
 };
+use crate::Layer;
 
 /// What the names of our attributes start with.
 const PREFIX: &str = "evenlight.";
@@ -28,10 +29,24 @@ const FORMAT: (&str, &str) = ("format", "1");
 
 /// Each channel's name, its layer and its index in a pixel of that, in the alphabetical order that EXR requires.
 fn channels(image: &Image) -> Vec<(String, &[[f32; 3]], usize)> {
-    let layers = [("", Some(image.pixels())), ("stderr.", image.standard_errors())];
-    let layers = layers.into_iter().filter_map(|(prefix, layer)| Some((prefix, layer?)));
-    let colors = [("B", 2), ("G", 1), ("R", 0)];
-    layers.flat_map(|(prefix, layer)| colors.map(|(color, index)| (format!("{prefix}{color}"), layer, index))).collect()
+    let colors = [("", Some(image.pixels())), ("stderr.", image.standard_errors())];
+    let colors = colors.into_iter().filter_map(|(prefix, values)| Some((prefix.to_owned(), "RGB", values?)));
+    let layers = image.layers.iter().map(|(layer, values)| (format!("{layer}."), letters(*layer), &**values));
+    let each = colors.chain(layers).flat_map(|(prefix, letters, values)| {
+        letters.char_indices().map(move |(index, letter)| (format!("{prefix}{letter}"), values, index))
+    });
+    let mut channels: Vec<_> = each.collect();
+    channels.sort_by(|a, b| a.0.cmp(&b.0));
+    channels
+}
+
+/// What a layer's channels are called, after its name and a dot.
+fn letters(layer: Layer) -> &'static str {
+    match layer {
+        Layer::Albedo => "RGB",
+        Layer::Normal => "XYZ",
+        Layer::Depth => "Z",
+    }
 }
 
 /// Writes uncompressed scan lines, since noisy floats hardly shrink. The crate's own writer is of no use here: it

@@ -17,7 +17,7 @@ pub(crate) use self::{
     precision::{Precision, srgb_to_linear},
     stored::Stored,
 };
-use crate::{Error, Result, output};
+use crate::{Error, Layer, Result, output};
 
 /// A picture in linear sRGB, with the settings that made it.
 #[derive(Clone, Debug)]
@@ -26,6 +26,7 @@ pub struct Image {
     height: u32,
     pixels: Vec<[f32; 3]>,
     standard_errors: Option<Vec<[f32; 3]>>,
+    layers: Vec<(Layer, Vec<[f32; 3]>)>,
     metadata: Vec<(String, String)>,
     precision: Precision,
 }
@@ -38,7 +39,15 @@ impl Image {
     pub fn new(width: u32, height: u32, pixels: Vec<[f32; 3]>) -> Self {
         assert_eq!(pixels.len() as u64, u64::from(width) * u64::from(height), "an image has width × height pixels");
         assert!(!pixels.is_empty(), "an image has at least one pixel");
-        Self { width, height, pixels, standard_errors: None, metadata: Vec::new(), precision: Precision::Single }
+        Self {
+            width,
+            height,
+            pixels,
+            standard_errors: None,
+            layers: Vec::new(),
+            metadata: Vec::new(),
+            precision: Precision::Single,
+        }
     }
 
     /// Gives each pixel's channels a standard error.
@@ -77,6 +86,15 @@ impl Image {
     /// The standard error of each of [`pixels`](Self::pixels), if they are known.
     pub fn standard_errors(&self) -> Option<&[[f32; 3]]> {
         self.standard_errors.as_deref()
+    }
+
+    /// A layer that the render was asked for. Depth is in all three channels.
+    pub fn layer(&self, layer: Layer) -> Option<&[[f32; 3]]> {
+        self.layers.iter().find(|entry| entry.0 == layer).map(|entry| &*entry.1)
+    }
+
+    pub(crate) fn add_layer(&mut self, layer: Layer, values: Vec<[f32; 3]>) {
+        self.layers.push((layer, values));
     }
 
     /// A setting that made the image, such as `sampler` or `spp`.

@@ -109,7 +109,7 @@ impl<S: Simd> Facing<S> {
             let varying = found & material.varies.eq(1);
             if varying.any() {
                 let at = scene.geometry.unwrap(ray.reach.simd(), ray, surface.position, varying);
-                finish = palette.finish(index, varying, &at, (view, side), finish);
+                finish = palette.finish(side.simd(), index, varying, &at, (view, side), finish);
             }
         }
         Self { index, material, finish, black }

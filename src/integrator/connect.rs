@@ -1,39 +1,50 @@
 //! Light sampling: join each vertex to a light with a shadow ray.
 
 use super::{
-    Flight, Integrator,
+    Flight, Integrator, Vertex,
     mis::Mis,
     radiance::{Contribution, Contributions, Radiance},
     shade::{Group, Shading},
 };
 use crate::{
     geometry::{NONE, Rays},
-    light::Receivers,
-    material::Bsdf,
+    light::{Arrival, Receivers},
+    material::{Bsdf, Palette},
     simd::{Queue, Simd, simd},
     warp::Draw,
 };
 
+/// Picks a light, and a direction towards it, for each vertex.
 #[simd]
-pub(super) fn connect<'a, S: Simd, B: Bsdf<'a, S>>(
+pub(super) fn find_lights<S: Simd>(
     simd: S,
-    integrator: &Integrator<'a>,
-    depth: u32,
-    sample: u32,
-    group: &Group,
+    integrator: &Integrator,
+    slot: u32,
+    vertices: &Queue<Vertex>,
     draws: &mut Queue<Draw>,
-    shadows: &mut Flight<Contribution>,
+    lights: &mut Queue<Arrival>,
 ) {
-    let (palette, lighting, vertices) = (&integrator.scene.palette, &integrator.scene.lighting, &group.vertices);
-    let (strategy, mis) = (integrator.settings.strategy, Mis::new(integrator.settings, depth));
-    let wanted = [true, true, lighting.candidates(strategy) > 1, false];
-    integrator.draw_at(integrator.slots.light(depth, sample), vertices, wanted, draws);
-
+    let (lighting, strategy) = (&integrator.scene.lighting, integrator.settings.strategy);
+    integrator.draw_at(slot, vertices, [true, true, lighting.candidates(strategy) > 1, false], draws);
     for start in vertices.groups(simd) {
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
         let receiver = Receivers { position: vertex.position, offset: vertex.offset };
-        let light = lighting.sample(strategy, &receiver, &draws.load(simd, start), live);
+        lights.store(start, lighting.sample(strategy, &receiver, &draws.load(simd, start), live));
+    }
+}
 
+#[simd]
+pub(super) fn connect<'a, S: Simd, B: Bsdf<'a, S>>(
+    simd: S,
+    palette: &'a Palette,
+    mis: Mis,
+    group: &Group,
+    lights: &Queue<Arrival>,
+    shadows: &mut Flight<Contribution>,
+) {
+    for start in group.vertices.groups(simd) {
+        let (vertex, live) = (group.vertices.load(simd, start), group.vertices.live(simd, start));
+        let light = lights.load(simd, start);
         let shading = Shading::<S, B>::new(palette, group, start, &vertex);
         let response = shading.bsdf.evaluate(shading.frame.to_local(light.direction));
         let weight = mis.light_weight(light.density, response.density) * shading.unshadowed(light.direction);

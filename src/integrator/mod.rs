@@ -17,6 +17,7 @@ use crate::{
     Layer, Sampler, Scene, Settings,
     camera::Camera,
     geometry::{Ray, Traversal},
+    light::Arrival,
     material::with_bsdf,
     simd::{BATCH, Queue, Record, Simd, record, with_simd},
     warp::Draw,
@@ -79,6 +80,7 @@ pub(crate) struct Wavefront {
     /// One for each kind of material in the scene.
     groups: Vec<Group>,
     draws: Queue<Draw>,
+    lights: Queue<Arrival>,
     radiance: Radiance,
     traversal: Traversal,
 }
@@ -170,10 +172,12 @@ impl<'a> Integrator<'a> {
         if self.scene.lighting.candidates(self.settings.strategy) == 0 {
             return;
         }
-        let Wavefront { groups, draws, shadows, .. } = wave;
+        let Wavefront { groups, draws, lights, shadows, .. } = wave;
+        let (slot, mis) = (self.slots.light(depth, sample), Mis::new(self.settings, depth));
         shadows.clear();
         for group in groups.iter().filter(|group| !group.vertices.is_empty() && !group.kind.is_smooth()) {
-            with_bsdf!(group.kind, connect(simd, self, depth, sample, group, draws, shadows));
+            connect::find_lights(simd, self, slot, &group.vertices, draws, lights);
+            with_bsdf!(group.kind, connect(simd, &self.scene.palette, mis, group, lights, shadows));
         }
         self.scene.geometry.find_any(simd, &mut shadows.rays, &mut wave.traversal);
         connect::collect_unshadowed(simd, shadows, &mut wave.radiance);

@@ -62,7 +62,7 @@ record! {
 
 record! {
     /// Light that arrives unless something is in the way.
-    struct Incident {
+    struct Arrival, Incident {
         /// Towards the light.
         direction: Vector,
         /// For the shadow ray, which must stop short of the light.

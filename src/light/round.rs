@@ -20,7 +20,7 @@ pub(super) fn emitter(kind: u32, color: Color, to_world: &DAffine3, inward: bool
     let [edge_u, edge_v, axis] = [0, 1, 2].map(|column| to_world.matrix3.col(column).as_vec3());
     let size = (4.0 * PI * to_world.matrix3.determinant().signum() * if inward { -1.0 } else { 1.0 }) as f32;
     let (position, error) = (to_world.translation.as_vec3(), 2.0 * round_error(to_world));
-    Emitter { kind, color, position, axis, edge_u, edge_v, size, error, ..Emitter::default() }
+    Emitter { kind, color, position, axis, edge_u, edge_v, size, error }
 }
 
 #[inline(always)]

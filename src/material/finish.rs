@@ -4,7 +4,7 @@ use super::{Materials, Palette, microfacet::MIN_ALPHA, palette::MIN_METALLIC_ALP
 use crate::{
     geometry::Unwrapped,
     scene::description::{self, Model, Relief},
-    simd::{Float, Frame, Int, Mask, Record, Simd, Vector, record},
+    simd::{Float, Frame, Int, Mask, Record, Simd, Vector, record, simd},
 };
 
 record! {
@@ -43,9 +43,11 @@ impl<S: Simd> Finishes<S> {
 
 impl Palette {
     /// Applies the textures of the materials `index` in the lanes of `varying`. `side` is negative on a back.
-    #[inline(always)]
+    #[simd]
+    #[inline(never)]
     pub fn finish<S: Simd>(
         &self,
+        simd: S,
         index: Int<S>,
         mut varying: Mask<S>,
         at: &Unwrapped<S>,
@@ -54,7 +56,7 @@ impl Palette {
     ) -> Finishes<S> {
         while let Some(material) = index.first_where(varying) {
             let alike = varying & index.eq(material);
-            finish = alike.select(apply(&self.descriptions[material as usize], at, view, side, finish), finish);
+            finish = alike.select(apply(simd, &self.descriptions[material as usize], at, view, side, finish), finish);
             varying = varying & !alike;
         }
         finish
@@ -63,6 +65,7 @@ impl Palette {
 
 #[inline(always)]
 fn apply<S: Simd>(
+    simd: S,
     material: &description::Material,
     at: &Unwrapped<S>,
     view: Vector<S>,
@@ -90,7 +93,7 @@ fn apply<S: Simd>(
     }
     if let Some(relief) = &material.relief {
         let smooth = plain.smooth_normal;
-        let tilted = tilt(relief, at, smooth.times_sign(side)).times_sign(side);
+        let tilted = tilt(simd, relief, at, smooth.times_sign(side)).times_sign(side);
         let tilted = tilted.length_squared().clamp(0.0, 2.0).gt(0.5).select(tilted, smooth);
         // A normal that faces away from the view is mirrored about the smooth one.
         finish.normal = tilted.dot(view).gt(0.0).select(tilted, tilted.reflect(smooth));
@@ -100,8 +103,8 @@ fn apply<S: Simd>(
 
 /// The front's normal with relief. It is NaN where that has no direction.
 #[inline(always)]
-fn tilt<S: Simd>(relief: &Relief, at: &Unwrapped<S>, normal: Vector<S>) -> Vector<S> {
-    let (simd, uv) = (at.u.simd(), [at.u, at.v]);
+fn tilt<S: Simd>(simd: S, relief: &Relief, at: &Unwrapped<S>, normal: Vector<S>) -> Vector<S> {
+    let uv = [at.u, at.v];
     match *relief {
         Relief::Normals { ref map, strength, follows_v } => {
             let mut local = map.color_at(uv).mul_add(2.0, glam::Vec3::NEG_ONE.splat(simd));

@@ -11,7 +11,7 @@ use self::{
     estimate::{Estimate, Moments, Replicate},
     tracer::Tracer,
 };
-use crate::{Error, Image, Result, Sampler, Scene, Settings, integrator::Integrator};
+use crate::{Error, Image, Layer, Result, Sampler, Scene, Settings, integrator::Integrator};
 
 /// How far a render has come, in paths.
 #[derive(Clone, Copy, Debug)]
@@ -48,13 +48,18 @@ pub fn render_with_progress(
         false => Error::new(cause),
     })?;
     let mut tracer = Tracer::new(Integrator::new(scene, sampler, settings), settings.width, progress);
-    let (image, error) = if settings.is_adaptive() {
+    let (mut image, error) = if settings.is_adaptive() {
         let adaptive::Outcome { estimates, error } = adaptive::render(&mut tracer, settings);
         (image_of(settings, estimates), Some(error))
     } else {
         uniform(&mut tracer, settings)
     };
     let spp = tracer.paths_done() as f64 / settings.pixels() as f64;
+    for &layer in &settings.layers {
+        if image.layer(layer).is_none() {
+            image.add_layer(layer, trace_layer(scene, settings, layer));
+        }
+    }
     Ok(image.with_metadata(metadata(sampler, settings, spp, error)))
 }
 
@@ -71,6 +76,16 @@ fn uniform(tracer: &mut Tracer, settings: &Settings) -> (Image, Option<f64>) {
     tracer.trace(&replicates, |at| at, Moments::estimate, &mut estimates);
     let error = estimate::image_error(&estimates, settings.width as usize);
     (image_of(settings, estimates), Some(error))
+}
+
+/// Layers have little noise, so they take the same few samples whatever the image takes.
+fn trace_layer(scene: &Scene, settings: &Settings, layer: Layer) -> Vec<[f32; 3]> {
+    const SAMPLES: u32 = 32;
+    let mut integrator = Integrator::new(scene, &evenlight_samplers::Sobol, settings);
+    integrator.layer = Some(layer);
+    let (tracer, mut values) = (Tracer::new(integrator, settings.width, &|_| {}), vec![[0.0; 3]; settings.pixels()]);
+    tracer.trace(&Replicate::split(settings.seed, SAMPLES, 1), |at| at, Moments::mean, &mut values);
+    values
 }
 
 fn image_of(settings: &Settings, estimates: Vec<Estimate>) -> Image {

@@ -8,21 +8,44 @@ use fearless_simd::{Simd, f32x16, prelude::*, u32x16};
 
 use super::{Int, lane_count};
 
+/// Chooses among x86's instruction sets while compiling. A `match` alone would leave the optimiser three copies of
+/// every lookup, most of which it throws away.
+macro_rules! by_level {
+    ($simd:expr, $token:ident, avx512: $avx512:expr, avx2: $avx2:expr, else: $other:expr $(,)?) => {{
+        #[cfg(target_arch = "x86_64")]
+        let found = if const { lane_count::<S>() == 16 } {
+            let Level::Avx512($token) = $simd.level() else { unreachable!("only AVX-512 has 16 lanes") };
+            $avx512
+        } else if const { lane_count::<S>() == 8 } {
+            let Level::Avx2($token) = $simd.level() else { unreachable!("only AVX2 has 8 lanes") };
+            $avx2
+        } else {
+            $other
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let found = $other;
+        found
+    }};
+}
+
 /// `words[index]` in each lane. An index past the end reads the last word, so dead lanes are harmless.
 #[inline(always)]
 pub(crate) fn gather<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
-    let simd = index.simd();
-    #[cfg(target_arch = "x86_64")]
-    match simd.level() {
-        Level::Avx512(token) => return Int::load(simd, &x86::gather_avx512(token, words, index.as_slice())),
-        Level::Avx2(token) => return Int::load(simd, &x86::gather_avx2(token, words, index.as_slice())),
-        _ => {}
-    }
+    by_level!(index.simd(), token,
+        avx512: Int::load(index.simd(), &x86::gather_avx512(token, words, index.as_slice())),
+        avx2: Int::load(index.simd(), &x86::gather_avx2(token, words, index.as_slice())),
+        else: gather_one_by_one(words, index),
+    )
+}
+
+/// For levels that are the target's baseline, and so need no inlining.
+#[inline]
+fn gather_one_by_one<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
     let mut found = [0; 16];
     for (found, &index) in found[..lane_count::<S>()].iter_mut().zip(index.as_slice()) {
         *found = words[(index as usize).min(words.len() - 1)];
     }
-    Int::load(simd, &found)
+    Int::load(index.simd(), &found)
 }
 
 /// The most words that [`permute`] chooses from: two registers.
@@ -34,13 +57,11 @@ pub(super) const fn permute_reach<S: Simd>() -> usize {
 /// `words[index]` in each lane, for indices below [`permute_reach`]. Others give some word of `words`.
 #[inline(always)]
 pub(super) fn permute<S: Simd>(words: &[u32; 32], index: Int<S>) -> Int<S> {
-    #[cfg(target_arch = "x86_64")]
-    match index.simd().level() {
-        Level::Avx512(token) => return Int::load(index.simd(), &x86::permute_avx512(token, words, index.as_slice())),
-        Level::Avx2(token) => return Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
-        _ => {}
-    }
-    gather(words, index)
+    by_level!(index.simd(), token,
+        avx512: Int::load(index.simd(), &x86::permute_avx512(token, words, index.as_slice())),
+        avx2: Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
+        else: gather_one_by_one(words, index),
+    )
 }
 
 /// `values[index]` in each of 16 lanes, for indices below 16.

@@ -5,6 +5,7 @@ use std::ops::Deref;
 use super::{
     Int, Lanes, Record, Simd, Source, gather,
     lookup::{permute, permute_reach},
+    simd,
 };
 
 #[derive(Clone, Copy)]
@@ -43,13 +44,22 @@ impl<R: Record> Table<R> {
         if self.rows.len() <= permute_reach::<S>() {
             return Lanes::read(&Permuted { columns: &self.columns[..R::WORDS], index }, 0);
         }
+        if const { R::WORDS <= 4 } { self.gather(index) } else { self.fetch_wide(index.simd(), index) }
+    }
+
+    /// Kept out of line, since inlining every way to read a wide row triples the time to compile.
+    #[simd]
+    #[inline(never)]
+    fn fetch_wide<S: Simd>(&self, simd: S, index: Int<S>) -> R::Lanes<S> {
         let first = index.as_slice()[0];
-        if R::WORDS > 2
-            && index.eq(first).all()
-            && let Some(row) = self.rows.get(first as usize)
-        {
-            return row.splat(index.simd());
+        match self.rows.get(first as usize) {
+            Some(row) if index.eq(first).all() => row.splat(simd),
+            _ => self.gather(index),
         }
+    }
+
+    #[inline(always)]
+    fn gather<S: Simd>(&self, index: Int<S>) -> R::Lanes<S> {
         Lanes::read(&Gathered { words: bytemuck::cast_slice(&self.rows), start: index * R::WORDS as u32 }, 0)
     }
 }

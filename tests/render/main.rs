@@ -10,3 +10,4 @@ mod precision;
 mod references;
 mod sampling;
 mod support;
+mod surfaces;

@@ -5,7 +5,7 @@ use std::{
     time::Instant,
 };
 
-use evenlight::{Image, Sampler, Scene, output};
+use evenlight::{Image, Layer, Sampler, Scene, output};
 
 use crate::{
     Result, console, interrupt,
@@ -37,6 +37,9 @@ pub struct Arguments {
     /// Sample adaptively, in place of --spp, for about this long at most
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     time: Option<f64>,
+    /// Layers to add to EXR files, for denoisers: any of albedo, normal and depth
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    aov: Vec<Layer>,
     /// Show no progress bar and no summary
     #[arg(short, long)]
     quiet: bool,
@@ -67,12 +70,18 @@ pub fn run(arguments: &Arguments) -> Result {
     scene.warnings().iter().for_each(console::warning);
 
     let mut settings = arguments.options.apply(scene.settings());
+    settings.layers.extend(&arguments.aov);
     (settings.target_error, settings.time_limit) = (arguments.target_error, arguments.time);
     let sampler = chosen_sampler.map_or_else(|| scene_sampler(&scene, path), Ok)?;
     let mut outputs = arguments.outputs.clone();
     if outputs.is_empty() {
         outputs = default_outputs(path, sampler.name());
         check_destinations(&outputs)?;
+    }
+
+    let is_png = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
+    if !arguments.aov.is_empty() && outputs.iter().all(is_png) {
+        return Err("--aov needs an .exr output, since a PNG has no layers".into());
     }
 
     let start = Instant::now();

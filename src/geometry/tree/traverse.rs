@@ -213,7 +213,7 @@ impl Tree {
         let (record, lanes) = (&self.instances[number as usize], ray.splat(simd));
         let instance = record.splat(simd);
         let (origin, direction) =
-            (instance.to_local(lanes.origin - instance.origin), instance.to_local(lanes.direction));
+            (instance.localize(lanes.origin - instance.origin), instance.localize(lanes.direction));
         walker.aim(&Rays { origin, direction, ..lanes });
         // Other instances of the mesh have triangles of the same numbers.
         let shared = ray.source < first_surface(self.first_placed_leaf);
