@@ -120,6 +120,8 @@ fn detect_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let zeros_from = |start| head.iter().skip(start).step_by(2).filter(|&&byte| byte == 0).count();
     match (zeros_from(0), zeros_from(1)) {
         (0, 0) => Some(UTF_8),
+        // Too few for UTF-16: text with a stray NUL, or binary data if it has other control codes too.
+        (even, odd) if 8 * (even + odd) < head.len() => head.iter().all(|byte| !(1..9).contains(byte)).then_some(UTF_8),
         (even, odd) if odd > 4 * even => Some(UTF_16LE),
         (even, odd) if even > 4 * odd => Some(UTF_16BE),
         _ => None,
@@ -164,4 +166,11 @@ fn tidy(mut text: String) -> String {
     }
     bytes.truncate(kept);
     String::from_utf8(bytes).expect("only ASCII was changed")
+}
+
+#[test]
+fn a_stray_nul_is_not_taken_for_utf_16() {
+    assert_eq!(detect_encoding(b"# a comment\0 and more\nv 0 0 0\n"), Some(UTF_8));
+    assert_eq!(detect_encoding(b"v\0 \x000\0 \x001\0\n\0"), Some(UTF_16LE));
+    assert_eq!(detect_encoding(b"some\x01\x02 binary\0 data here"), None);
 }
