@@ -28,7 +28,7 @@ pub use read::points::{read_points, read_points_with_warnings};
 pub use read::sampler::open_sampler;
 pub use render::{Progress, render, render_with_progress};
 pub use scene::Scene;
-pub use settings::{Heuristic, Layer, Settings, Strategy};
+pub use settings::{Heuristic, Layer, LightChoice, Settings, Strategy};
 #[doc(hidden)]
 pub use study::points;
 pub use study::{diff, sweep};

@@ -64,6 +64,17 @@ named_enum! {
 }
 
 named_enum! {
+    /// How light sampling picks among the lights.
+    LightChoice {
+        /// By what each is estimated to give the point.
+        Tree = "tree",
+        /// Each light and each emitting shape equally often, and an environment by its own brightness: the textbook
+        /// estimator.
+        Uniform = "uniform",
+    }
+}
+
+named_enum! {
     /// What camera rays meet first, averaged over each pixel. It is 0 where they meet nothing.
     Layer {
         /// The surface's colour: for a metal, its reflectance seen head on.
@@ -99,6 +110,8 @@ pub struct Settings {
     pub strategy: Strategy,
     /// How the techniques are weighed.
     pub heuristic: Heuristic,
+    /// How a light is picked.
+    pub light_choice: LightChoice,
     /// Light samples at the first hit.
     pub light_samples: u32,
     /// BSDF samples at the first hit.
@@ -125,6 +138,7 @@ impl Default for Settings {
             max_depth: Some(16),
             strategy: Strategy::Mis,
             heuristic: Heuristic::Balance,
+            light_choice: LightChoice::Tree,
             light_samples: 1,
             bsdf_samples: 1,
             simd: SimdLevel::best(),

@@ -27,6 +27,19 @@ impl Paint {
         }
     }
 
+    /// Roughly, and never 0.
+    pub fn mean_level(&self) -> f32 {
+        let mean = self.texture.as_ref().map_or(1.0, |texture| match &texture.pattern {
+            Pattern::Checker([first, second]) => LUMINANCE.dot(first + second) / 2.0,
+            Pattern::Image { bitmap, .. } => {
+                let count = bitmap.width as usize * bitmap.height as usize;
+                let places = (0..count).step_by((count / 1024) | 1);
+                places.clone().map(|at| bitmap.luminance(at)).sum::<f32>() / places.len() as f32
+            }
+        });
+        (mean * self.level()).max(1e-2)
+    }
+
     /// The change of [`level_at`](Self::level_at) with u and with v.
     #[inline(always)]
     pub fn slopes_at<S: Simd>(&self, uv: Uv<S>) -> Uv<S> {
@@ -96,25 +109,30 @@ fn place<S: Simd>(coordinate: Float<S>, size: u32, wrap: Wrap) -> ([Int<S>; 2], 
 impl Bitmap {
     #[inline(always)]
     fn texel<S: Simd>(&self, index: Int<S>, srgb: bool, channel: Channel) -> Vector<S> {
+        let alike = index.eq(index.as_slice()[0]).all();
         let (codes, white) = match &self.texels {
             Texels::Bytes(words) => {
-                let word = gather(words, index);
+                let word = read(words, index, alike);
                 ([word & 255, (word >> 8) & 255, (word >> 16) & 255, word >> 24], 255.0)
             }
             Texels::Shorts(words) => {
                 let words = words.as_flattened();
-                let (low, high) = (gather(words, index << 1), gather(words, (index << 1) + 1));
+                let (low, high) = (read(words, index << 1, alike), read(words, (index << 1) + 1, alike));
                 ([low & 65535, low >> 16, high & 65535, high >> 16], 65535.0)
             }
             Texels::Floats { colors, alpha } => {
                 let (words, first) = (bytemuck::cast_slice(colors), index * 3);
                 return match (channel, alpha) {
-                    (Channel::Color, _) => {
-                        Vector::new(float(words, first), float(words, first + 1), float(words, first + 2))
+                    (Channel::Color, _) => Vector::new(
+                        read(words, first, alike).as_float(),
+                        read(words, first + 1, alike).as_float(),
+                        read(words, first + 2, alike).as_float(),
+                    ),
+                    (Channel::Alpha, Some(alpha)) => {
+                        Vector::grey(read(bytemuck::cast_slice(alpha), index, alike).as_float())
                     }
-                    (Channel::Alpha, Some(alpha)) => Vector::grey(float(bytemuck::cast_slice(alpha), index)),
                     (Channel::Alpha, None) => glam::Vec3::ONE.splat(index.simd()),
-                    (one, _) => Vector::grey(float(words, first + (one as u32 - 1))),
+                    (one, _) => Vector::grey(read(words, first + (one as u32 - 1), alike).as_float()),
                 };
             }
         };
@@ -139,9 +157,14 @@ impl Bitmap {
     }
 }
 
+/// `alike` says that all lanes have one index, as the camera rays of a pixel often do. That spares a gather.
 #[inline(always)]
-fn float<S: Simd>(words: &[u32], index: Int<S>) -> Float<S> {
-    gather(words, index).as_float()
+fn read<S: Simd>(words: &[u32], index: Int<S>, alike: bool) -> Int<S> {
+    if alike {
+        index.constant(words.get(index.as_slice()[0] as usize).map_or(0, |&word| word))
+    } else {
+        gather(words, index)
+    }
 }
 
 #[inline(always)]

@@ -35,7 +35,7 @@ pub(super) fn sides(to_world: &DAffine3, outward: f64) -> [(Parallelogram, f64);
 #[inline(always)]
 fn slab<S: Simd>(axis: &Coordinate, first_side: u32, rays: &Rays<S>) -> (Float<S>, Float<S>) {
     let (start, rate) = axis.along(rays);
-    let inverse = rate.abs().max(1e-20).recip().copysign(rate);
+    let inverse = rate.abs().max(1e-20).quick_recip().copysign(rate);
     let low = ((((-1.0 - start) * inverse).to_bits() & !7) | first_side).as_float();
     let high = ((((1.0 - start) * inverse).to_bits() & !7) | (first_side + 1)).as_float();
     (low.min(high), low.max(high))

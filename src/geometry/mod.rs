@@ -6,6 +6,7 @@ mod chart;
 mod cuboid;
 mod cylinder;
 mod instance;
+mod loose;
 mod primitive;
 mod quad;
 mod sphere;
@@ -23,8 +24,13 @@ pub(crate) use sphere::{Approach, Sphere};
 pub(crate) use surface::{Look, Surfaces};
 pub(crate) use tree::Traversal;
 
-use self::{primitive::Primitive, surface::Face, tree::Tree, triangle::Meshes};
-use crate::simd::{Int, Queue, Simd, Table, Vector, field, record, simd};
+use self::{
+    loose::{Loose, intersect_all},
+    surface::Face,
+    tree::Tree,
+    triangle::Meshes,
+};
+use crate::simd::{Int, Queue, Simd, Table, Vector, record};
 
 /// Stands for no surface and no light.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -70,8 +76,7 @@ impl<S: Simd> Rays<S> {
 }
 
 pub(crate) struct Geometry {
-    /// Tested against all lanes at once, which beats a tree for a few shapes and for those that most rays pass.
-    loose: Vec<Primitive>,
+    loose: Loose,
     tree: Option<Tree>,
     faces: Table<Face>,
     /// Of each face.
@@ -81,32 +86,30 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     /// Finds each ray's nearest surface.
-    #[inline(always)]
     pub fn find_nearest<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
-        intersect_all(simd, &self.loose, rays);
-        if let Some(tree) = &self.tree {
-            tree.trace::<S, false>(simd, rays, traversal);
-        }
+        intersect_all(simd, &self.loose.all, rays);
+        self.tree.iter().for_each(|tree| tree.trace::<S, false>(simd, rays, traversal));
     }
 
-    /// Finds some surface within each ray's reach, if there is one.
-    #[inline(always)]
-    pub fn find_any<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
-        intersect_all(simd, &self.loose, rays);
-        if let Some(tree) = &self.tree {
-            tree.trace::<S, true>(simd, rays, traversal);
-        }
+    /// The same, and faster for rays that are much alike.
+    pub fn find_nearest_in_bundle<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
+        self.loose.intersect_bundle(simd, rays, &mut traversal.candidates);
+        self.tree.iter().for_each(|tree| tree.trace::<S, false>(simd, rays, traversal));
     }
-}
 
-#[simd]
-fn intersect_all<S: Simd>(simd: S, primitives: &[Primitive], queue: &mut Queue<Ray>) {
-    for start in queue.groups(simd) {
-        let mut rays = queue.load(simd, start);
-        for primitive in primitives {
-            primitive.intersect(&mut rays);
-        }
-        queue.store_field(start, field!(Ray.reach), rays.reach);
-        queue.store_field(start, field!(Ray.hit), rays.hit);
+    /// For rays from surfaces to lights: finds some surface within each one's reach, if there is one.
+    pub fn find_occluders<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
+        intersect_all(simd, &self.loose.occluders, rays);
+        self.tree.iter().for_each(|tree| tree.trace::<S, true>(simd, rays, traversal));
+    }
+
+    /// Whether [`find_emitters`](Self::find_emitters) finds all the light that a ray can.
+    pub fn knows_its_emitters(&self) -> bool {
+        self.loose.emitters.is_some()
+    }
+
+    /// Finds each ray's nearest emitting surface, whatever is in the way.
+    pub fn find_emitters<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>) {
+        intersect_all(simd, self.loose.emitters.as_deref().unwrap_or_default(), rays);
     }
 }

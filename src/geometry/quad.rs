@@ -82,10 +82,18 @@ impl Quad {
         Self { height: Coordinate::new(shape.normal, shape.center), u, v }
     }
 
+    pub fn height_of(&self, point: DVec3) -> f64 {
+        self.height.gradient.as_dvec3().dot(point) + f64::from(self.height.at_origin)
+    }
+
+    pub fn shortest_side(&self) -> f64 {
+        2.0 / f64::from(self.u.gradient.length().max(self.v.gradient.length()))
+    }
+
     #[inline(always)]
     pub fn cross<S: Simd>(&self, rays: &Rays<S>, round: bool) -> Crossing<S> {
         let (height, climb) = self.height.along(rays);
-        let distance = -height * climb.recip();
+        let distance = -height * climb.quick_recip();
         let point = rays.direction.mul_add(distance, rays.origin);
         let (u, v) = (self.u.at(point), self.v.at(point));
         Crossing {

@@ -55,7 +55,7 @@ impl Sphere {
             return Crossing { found: Mask::splat(simd, false), distance: radius };
         }
         let larger = approach.distance + approach.half_chord_squared.sqrt().copysign(approach.distance);
-        let smaller = (to_center.length_squared() - radius.square()) * larger.recip();
+        let smaller = (to_center.length_squared() - radius.square()) * larger.quick_recip();
         Crossing { found, distance: smaller.or_else(smaller.gt(0.0), larger) }
     }
 }

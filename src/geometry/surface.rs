@@ -56,9 +56,15 @@ record! {
 }
 
 impl Geometry {
-    /// The surfaces that the rays of `found` have hit. Other lanes are meaningless.
+    /// Whether it has neither triangles nor cylinders.
+    pub fn is_plain(&self) -> bool {
+        self.meshes.triangles.is_empty() && self.faces.iter().all(|face| face.radius != cylinder::MARK)
+    }
+
+    /// The surfaces that the rays of `found` have hit. Other lanes are meaningless. `PLAIN` promises
+    /// [`is_plain`](Self::is_plain).
     #[inline(always)]
-    pub fn surfaces<S: Simd>(&self, rays: &Rays<S>, found: Mask<S>) -> Surfaces<S> {
+    pub fn surfaces<S: Simd, const PLAIN: bool>(&self, rays: &Rays<S>, found: Mask<S>) -> Surfaces<S> {
         let on_triangle = found & rays.hit.ge(FIRST_TRIANGLE);
         let on_face = found & !on_triangle;
         let face = self.faces.fetch(rays.hit.or_else(on_face, 0));
@@ -68,14 +74,14 @@ impl Geometry {
             spot = on_sphere.select(sphere::locate(&face, rays), spot);
         }
         let on_cylinder = on_face & face.radius.lt(0.0);
-        if on_cylinder.any() {
+        if !PLAIN && on_cylinder.any() {
             spot = on_cylinder.select(cylinder::locate(&face, rays), spot);
         }
         let Spots { position, normal, offset } = spot;
         let surfaces =
             Surfaces { position, normal, shading_normal: normal, offset, material: face.material, light: face.light };
         match &self.tree {
-            Some(tree) if on_triangle.any() => {
+            Some(tree) if !PLAIN && on_triangle.any() => {
                 on_triangle.select(self.meshes.locate(&tree.hits(rays, on_triangle), rays), surfaces)
             }
             _ => surfaces,

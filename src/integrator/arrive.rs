@@ -1,20 +1,31 @@
 //! The stage after intersection: collect the light that rays found, and group the rest by material.
 
-use super::{Integrator, Path, Vertices, Wavefront, mis::Mis, radiance::Contributions};
+use super::{
+    Integrator, Path, Paths, Vertices, Wavefront,
+    mis::Mis,
+    radiance::Contributions,
+    sky::{self, Escapes},
+};
 use crate::{
     Scene,
-    geometry::{NONE, Rays, Surfaces},
+    geometry::{Geometry, NONE, Rays, Surfaces},
     material::{BLACK, Finishes, Kind, Materials},
     simd::{Int, Mask, Simd, field, simd},
 };
 
 /// For the end of segment number `depth`. Without `go_on`, the vertices stay as they were.
 #[simd]
-pub(super) fn arrive<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavefront, go_on: bool) {
-    let Wavefront { paths, groups, radiance, draws, .. } = wave;
+pub(super) fn arrive<S: Simd, const PLAIN: bool>(
+    simd: S,
+    integrator: &Integrator,
+    depth: u32,
+    wave: &mut Wavefront,
+    go_on: bool,
+) {
+    let Wavefront { paths, senders, escapes, groups, radiance, draws, .. } = wave;
     let (scene, mis) = (integrator.scene, Mis::new(integrator.settings, depth - 1));
-    let has_holes = scene.palette.kinds.contains(&Kind::Hole);
-    let sees_sky = depth > 1 || !integrator.settings.hide_environment;
+    let has_holes = !PLAIN && scene.palette.kinds.contains(&Kind::Hole);
+    let sees_sky = !PLAIN && scene.lighting.has_environment() && (depth > 1 || !integrator.settings.hide_environment);
     if go_on {
         groups.iter_mut().for_each(|group| (group.vertices.clear(), group.finishes.clear()).0);
     }
@@ -28,23 +39,26 @@ pub(super) fn arrive<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave
         let escaped = live & ray.hit.eq(NONE);
         let found = live & !escaped;
 
-        if escaped.any()
-            && sees_sky
-            && let Some((sky, density)) = scene.lighting.at_infinity(ray.direction)
-        {
-            let value = path.throughput * sky * mis.bsdf_weight(density, path.density);
-            radiance.pending.push(escaped, Contributions { place: path.place, value });
+        if sees_sky && escaped.any() {
+            let chance = if depth > 1 {
+                integrator.lights.chance_of_environment(&ray, &senders.load(simd, start), escaped)
+            } else {
+                ray.reach.constant(0.0)
+            };
+            let Paths { place, throughput, density, .. } = path;
+            escapes.push(escaped, Escapes { place, throughput, direction: ray.direction, density, chance });
         }
         if !found.any() {
             continue;
         }
 
-        let surface = scene.geometry.surfaces(&ray, found);
+        let surface = scene.geometry.surfaces::<S, PLAIN>(&ray, found);
         let view = -ray.direction;
         let facing = view.dot(surface.normal);
         let emits = found & !surface.light.eq(NONE) & facing.gt(0.0);
         if emits.any() {
-            let (emitted, density) = scene.lighting.at_hit(&ray, &surface, emits);
+            let (emitted, density) =
+                integrator.lights.at_hit::<S, PLAIN>(&ray, &senders.load(simd, start), &surface, emits);
             let value = path.throughput * emitted * mis.bsdf_weight(density, path.density);
             radiance.pending.push(emits, Contributions { place: path.place, value });
         }
@@ -52,7 +66,7 @@ pub(super) fn arrive<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave
             continue;
         }
 
-        let Facing { index, material, finish, black } = Facing::new(scene, &ray, &surface, found);
+        let Facing { index, material, finish, black } = Facing::new::<PLAIN>(scene, &ray, &surface, found);
         let mut kind = material.kind.or_else(!black, BLACK);
         let mut finish = finish;
         if has_holes {
@@ -78,13 +92,35 @@ pub(super) fn arrive<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave
             let chosen = found & kind.eq(group.kind as u32);
             if chosen.any() {
                 group.vertices.push(chosen, vertex);
-                if scene.palette.varies {
+                if !PLAIN && scene.palette.varies {
                     group.finishes.push(chosen, finish);
                 }
             }
         }
     }
+    sky::collect(simd, integrator, mis, escapes, radiance);
     radiance.settle();
+}
+
+/// A path's last ray matters only if it meets a light, which is far quicker to rule out than to find what it does meet.
+#[simd]
+pub(super) fn keep_those_aimed_at_lights<S: Simd>(simd: S, geometry: &Geometry, wave: &mut Wavefront) {
+    let Wavefront { paths, senders, .. } = wave;
+    geometry.find_emitters(simd, &mut paths.rays);
+    let (groups, count) = (paths.rays.groups(simd), paths.rays.len());
+    paths.clear();
+    senders.clear();
+    for start in groups {
+        let ray = paths.rays.load(simd, start);
+        let aimed = Int::lane_numbers(simd).lt((count - start) as u32) & !ray.hit.eq(NONE);
+        if aimed.any() {
+            // Nothing is written past the group that was read.
+            let (path, sender) = (paths.loads.load(simd, start), senders.load(simd, start));
+            paths.rays.push(aimed, ray);
+            paths.loads.push(aimed, path);
+            senders.push(aimed, sender);
+        }
+    }
 }
 
 /// The side of a surface that a ray sees.
@@ -97,7 +133,7 @@ pub(super) struct Facing<S: Simd> {
 
 impl<S: Simd> Facing<S> {
     #[inline(always)]
-    pub fn new(scene: &Scene, ray: &Rays<S>, surface: &Surfaces<S>, found: Mask<S>) -> Self {
+    pub fn new<const PLAIN: bool>(scene: &Scene, ray: &Rays<S>, surface: &Surfaces<S>, found: Mask<S>) -> Self {
         let (palette, view) = (&scene.palette, -ray.direction);
         let side = view.dot(surface.shading_normal);
         let back = palette.materials.fetch(surface.material).back;
@@ -105,7 +141,7 @@ impl<S: Simd> Facing<S> {
         let index = surface.material.or_else(side.gt(0.0) | black, back);
         let material = palette.materials.fetch(index);
         let mut finish = Finishes::plain(&material, surface.shading_normal.times_sign(side));
-        if palette.varies {
+        if !PLAIN && palette.varies {
             let varying = found & material.varies.eq(1);
             if varying.any() {
                 let at = scene.geometry.unwrap(ray.reach.simd(), ray, surface.position, varying);

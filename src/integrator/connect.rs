@@ -1,7 +1,7 @@
 //! Light sampling: join each vertex to a light with a shadow ray.
 
 use super::{
-    Flight, Integrator, Vertex,
+    Flight, Integrator,
     mis::Mis,
     radiance::{Contribution, Contributions, Radiance},
     shade::{Group, Shading},
@@ -16,20 +16,24 @@ use crate::{
 
 /// Picks a light, and a direction towards it, for each vertex.
 #[simd]
-pub(super) fn find_lights<S: Simd>(
+pub(super) fn find_lights<S: Simd, const PLAIN: bool>(
     simd: S,
     integrator: &Integrator,
     slot: u32,
-    vertices: &Queue<Vertex>,
+    group: &Group,
     draws: &mut Queue<Draw>,
     lights: &mut Queue<Arrival>,
 ) {
-    let (lighting, strategy) = (&integrator.scene.lighting, integrator.settings.strategy);
-    integrator.draw_at(slot, vertices, [true, true, lighting.candidates(strategy) > 1, false], draws);
+    let (sampler, vertices) = (&integrator.lights, &group.vertices);
+    integrator.draw_at(slot, vertices, [true, true, sampler.candidates() > 1, false], draws);
     for start in vertices.groups(simd) {
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
-        let receiver = Receivers { position: vertex.position, offset: vertex.offset };
-        lights.store(start, lighting.sample(strategy, &receiver, &draws.load(simd, start), live));
+        let receiver = Receivers {
+            position: vertex.position,
+            affinity: group.affinity(&integrator.scene.palette, &vertex),
+            offset: vertex.offset,
+        };
+        lights.store(start, sampler.sample::<S, PLAIN>(&receiver, &draws.load(simd, start), live));
     }
 }
 

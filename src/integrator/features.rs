@@ -18,8 +18,8 @@ pub(super) fn collect<S: Simd>(simd: S, scene: &Scene, layer: Layer, wave: &mut 
         if !found.any() {
             continue;
         }
-        let surface = scene.geometry.surfaces(&ray, found);
-        let Facing { material, finish, black, .. } = Facing::new(scene, &ray, &surface, found);
+        let surface = scene.geometry.surfaces::<S, false>(&ray, found);
+        let Facing { material, finish, black, .. } = Facing::new::<false>(scene, &ray, &surface, found);
         let value = match layer {
             Layer::Albedo => black.select(Vector::zero(simd), material::albedo(&material, finish.color)),
             Layer::Normal => finish.normal,

@@ -48,8 +48,8 @@ impl Mis {
     /// Each technique is its sample count and its density. The own density may be infinite.
     #[inline(always)]
     fn share<S: Simd>(self, own: (u32, Float<S>), other: (u32, Float<S>)) -> Float<S> {
-        let ratio = other.1 * (other.0 as f32 / own.0 as f32) / own.1.max(f32::MIN_POSITIVE);
+        let ratio = (other.1 * (other.0 as f32 / own.0 as f32) * own.1.clamp(1e-30, 1e37).quick_recip()).min(1e18);
         let ratio = if self.heuristic == Heuristic::Power { ratio.square() } else { ratio };
-        (1.0 / own.0 as f32) / (1.0 + ratio)
+        (1.0 / own.0 as f32) * (1.0 + ratio).quick_recip()
     }
 }

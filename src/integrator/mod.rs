@@ -9,6 +9,7 @@ mod mis;
 mod radiance;
 mod scatter;
 mod shade;
+mod sky;
 
 use std::ops::Range;
 
@@ -17,7 +18,7 @@ use crate::{
     Layer, Sampler, Scene, Settings,
     camera::Camera,
     geometry::{Ray, Traversal},
-    light::Arrival,
+    light::{Affinity, Arrival, LightSampler},
     material::with_bsdf,
     simd::{BATCH, Queue, Record, Simd, record, with_simd},
     warp::Draw,
@@ -76,6 +77,9 @@ impl<Load: Record> Flight<Load> {
 #[derive(Default)]
 pub(crate) struct Wavefront {
     paths: Flight<Path>,
+    /// Beside the paths, where the choice of a light depends on it: the affinity of the vertex that each has left.
+    senders: Queue<Affinity>,
+    escapes: Queue<sky::Escape>,
     shadows: Flight<radiance::Contribution>,
     /// One for each kind of material in the scene.
     groups: Vec<Group>,
@@ -91,8 +95,12 @@ pub(crate) struct Integrator<'a> {
     scene: &'a Scene,
     sampler: &'a dyn Sampler,
     settings: &'a Settings,
+    lights: LightSampler<'a>,
     camera: Camera,
     slots: Slots,
+    /// Whether the scene has no tree, no textures and no rare shapes. Stages that are compiled without the code for
+    /// those keep their values in registers.
+    plain: bool,
     /// The randomisation, and its number of samples in each pixel.
     seed: u64,
     count: u32,
@@ -107,11 +115,13 @@ impl<'a> Integrator<'a> {
             scene,
             sampler,
             settings,
+            lights: LightSampler::new(&scene.lighting, settings),
             camera,
             slots: Slots::new(settings),
             seed: settings.seed,
             count: settings.spp,
             layer: None,
+            plain: scene.geometry.is_plain() && !scene.palette.varies && scene.lighting.is_plain(),
         }
     }
 
@@ -163,32 +173,47 @@ impl<'a> Integrator<'a> {
 
     /// Traces segment number `depth`, collects the light at its end and, with `go_on`, makes the next vertices.
     fn find_surfaces<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, go_on: bool) {
-        self.scene.geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
-        arrive::arrive(simd, self, depth, wave, go_on);
+        let geometry = &self.scene.geometry;
+        if depth == 1 {
+            geometry.find_nearest_in_bundle(simd, &mut wave.paths.rays, &mut wave.traversal);
+        } else {
+            if !go_on && geometry.knows_its_emitters() {
+                arrive::keep_those_aimed_at_lights(simd, geometry, wave);
+            }
+            geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
+        }
+        if self.plain {
+            arrive::arrive::<S, true>(simd, self, depth, wave, go_on);
+        } else {
+            arrive::arrive::<S, false>(simd, self, depth, wave, go_on);
+        }
     }
 
     fn sample_lights<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
         use connect::connect;
-        if self.scene.lighting.candidates(self.settings.strategy) == 0 {
+        if self.lights.candidates() == 0 {
             return;
         }
         let Wavefront { groups, draws, lights, shadows, .. } = wave;
         let (slot, mis) = (self.slots.light(depth, sample), Mis::new(self.settings, depth));
         shadows.clear();
         for group in groups.iter().filter(|group| !group.vertices.is_empty() && !group.kind.is_smooth()) {
-            connect::find_lights(simd, self, slot, &group.vertices, draws, lights);
+            let find =
+                if self.lights.is_plain() { connect::find_lights::<S, true> } else { connect::find_lights::<S, false> };
+            find(simd, self, slot, group, draws, lights);
             with_bsdf!(group.kind, connect(simd, &self.scene.palette, mis, group, lights, shadows));
         }
-        self.scene.geometry.find_any(simd, &mut shadows.rays, &mut wave.traversal);
+        self.scene.geometry.find_occluders(simd, &mut shadows.rays, &mut wave.traversal);
         connect::collect_unshadowed(simd, shadows, &mut wave.radiance);
     }
 
     fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
         use scatter::scatter;
-        let Wavefront { groups, draws, paths, .. } = wave;
+        let Wavefront { groups, draws, paths, senders, .. } = wave;
         paths.clear();
+        senders.clear();
         for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
-            with_bsdf!(group.kind, scatter(simd, self, depth, sample, group, draws, paths));
+            with_bsdf!(group.kind, scatter(simd, self, depth, sample, group, draws, (paths, senders)));
         }
     }
 }

@@ -5,6 +5,7 @@ use super::{
     shade::{Group, Shading},
 };
 use crate::{
+    light::Affinity,
     material::{Bsdf, DELTA},
     simd::{Queue, Simd, simd},
     warp::Draw,
@@ -12,6 +13,8 @@ use crate::{
 
 /// The first vertex at which a dim path may end. Earlier, that adds more variance than it saves time.
 const FIRST_ROULETTE: u32 = 3;
+/// A path whose throughput is below this is dim.
+const DIM: f32 = 1.0 / 3.0;
 /// From this vertex on even a bright path may end, so that all do in a scene that absorbs nothing.
 const FIRST_FORCED_ROULETTE: u32 = 64;
 const FORCED_SURVIVAL: f32 = 0.995;
@@ -24,7 +27,7 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
     sample: u32,
     group: &Group,
     draws: &mut Queue<Draw>,
-    paths: &mut Flight<Path>,
+    (paths, senders): (&mut Flight<Path>, &mut Queue<Affinity>),
 ) {
     let (palette, vertices) = (&integrator.scene.palette, &group.vertices);
     let roulette = depth >= FIRST_ROULETTE;
@@ -48,12 +51,15 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
         if roulette {
             // Radiance that is lower inside glass comes back on the way out.
             let worth = if B::TRANSMITS { throughput.max(vertex.throughput) } else { throughput };
-            let survival = worth.max_element().clamp(1e-3, best_survival);
+            let survival = (worth.max_element() * (1.0 / DIM)).clamp(1e-3, best_survival);
             alive = alive & draw.roulette.lt(survival);
-            throughput = throughput * survival.recip();
+            throughput = throughput * survival.quick_recip();
         }
 
         paths.rays.push(alive, vertex.ray(direction, B::TRANSMITS));
+        if integrator.lights.needs_affinities() {
+            senders.push(alive, group.affinity(palette, &vertex));
+        }
         let Vertices { pixel, index, place, .. } = vertex;
         paths.loads.push(alive, Paths { pixel, index, place, throughput, density: scatter.density });
     }

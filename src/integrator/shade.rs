@@ -2,6 +2,7 @@
 
 use super::{Vertex, Vertices};
 use crate::{
+    light::Affinities,
     material::{Bsdf, Finish, Finishes, Kind, Materials, Palette},
     simd::{Float, Frame, Queue, Simd, Vector},
 };
@@ -12,6 +13,21 @@ pub(super) struct Group {
     pub vertices: Queue<Vertex>,
     /// Beside the vertices, if any of the scene's materials varies.
     pub finishes: Queue<Finish>,
+}
+
+impl Group {
+    #[inline(always)]
+    pub fn affinity<S: Simd>(&self, palette: &Palette, vertex: &Vertices<S>) -> Affinities<S> {
+        let zero = Vector::zero(vertex.offset.simd());
+        match self.kind {
+            Kind::RoughGlass => Affinities { normal: zero, mirror: zero, alpha_2: zero.x },
+            Kind::RoughPlastic | Kind::RoughMetal | Kind::MetallicRoughness => {
+                let alpha_2 = palette.materials.fetch(vertex.material).alpha.square();
+                Affinities { normal: vertex.normal, mirror: vertex.view.reflect(vertex.shading_normal), alpha_2 }
+            }
+            _ => Affinities { normal: vertex.normal, mirror: zero, alpha_2: zero.x },
+        }
+    }
 }
 
 pub(super) struct Shading<S: Simd, B> {

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3};
 
 use super::{Choice, Emitter, Environment, Glows, Lighting, flat, kind, punctual, round, sphere};
 use crate::{
-    geometry::{Chart, NONE, Patch},
+    geometry::{Bounds, Chart, NONE, Patch},
     scene::description::{Color, Light, Paint, Shape},
 };
 
@@ -86,12 +86,19 @@ impl LightingBuilder {
         self.weights.push(1.0);
     }
 
-    pub fn finish(mut self) -> Lighting {
+    pub fn finish(mut self, scene: Bounds) -> Lighting {
         if !self.paints.is_empty() {
             self.paint_of.resize(self.emitters.len(), NONE);
         }
         let punctual: Vec<f64> = self.emitters.iter().map(|emitter| f64::from(emitter.kind >= kind::SPOT)).collect();
+        let means: Vec<f32> = self.paints.iter().map(Paint::mean_level).collect();
+        let mean =
+            |index| self.paint_of.get(index).and_then(|&paint| means.get(paint as usize)).map_or(1.0, |&mean| mean);
+        let size = scene.min.abs().max(scene.max.abs()).length();
         Lighting {
+            brightness: (0..self.emitters.len()).map(mean).collect(),
+            far: if size.is_finite() { 100.0 * size } else { 1.0 },
+            estimated: Default::default(),
             any: Choice::new(&self.weights),
             punctual: Choice::new(&punctual),
             emitters: self.emitters.into(),

@@ -19,6 +19,9 @@ const UNIFORM_DENSITY: f32 = 1.0 / (4.0 * PI);
 /// The most cells, across and down, in which a map's density is constant. More would fall out of the cache.
 const MOST_CELLS: [u32; 2] = [1024, 512];
 
+/// The share of its density that compensation leaves to the dim part of a map.
+const LEAST_SHARE: f32 = 0.02;
+
 pub(super) struct Environment {
     color: Color,
     map: Option<Map>,
@@ -32,8 +35,27 @@ struct Map {
     axes: [Vec3; 3],
     half_texel: f32,
     cells: [u32; 2],
+    /// In proportion to radiance, and to its excess over the mean.
+    densities: [Cells; 2],
+}
+
+struct Cells {
     rows: Rows,
     columns: Rows,
+    /// The mean of what they are in proportion to.
+    brightness: f32,
+}
+
+impl Cells {
+    /// `areas` are those of the cells in each row.
+    fn new(levels: &[f32], areas: &[f32], level: impl Fn(f32) -> f32) -> Self {
+        let length = levels.len() / areas.len();
+        let rows = levels.chunks(length).zip(areas);
+        let weights: Vec<f32> = rows.flat_map(|(row, area)| row.iter().map(|&it| level(it) * *area)).collect();
+        let totals: Vec<f32> = weights.chunks(length).map(|row| row.iter().sum()).collect();
+        let brightness = totals.iter().sum::<f32>() / (areas.iter().sum::<f32>() * length as f32);
+        Self { rows: Rows::new(&totals, totals.len()), columns: Rows::new(&weights, length), brightness }
+    }
 }
 
 impl Environment {
@@ -46,16 +68,22 @@ impl Environment {
         (color != Color::ZERO).then_some(Self { color, map })
     }
 
+    /// The mean that sampling aims at, before its colour. Compensation leaves nothing of a constant.
+    pub fn brightness(&self, compensated: bool) -> f32 {
+        self.map.as_ref().map_or(f32::from(!compensated), |map| map.densities[usize::from(compensated)].brightness)
+    }
+
     #[inline(always)]
-    pub fn sample<S: Simd>(&self, draw: &Draws<S>) -> Incident<S> {
+    pub fn sample<S: Simd>(&self, draw: &Draws<S>, compensated: bool) -> Incident<S> {
         let (color, reach) = (self.color.splat(draw.u.simd()), draw.u.constant(f32::INFINITY));
         let Some(map) = &self.map else {
             let (direction, density) =
                 (warp::spherical_cap(draw.u, draw.v, reach.constant(2.0)), reach.constant(UNIFORM_DENSITY));
             return Incident { direction, reach, weight: color * density.recip(), density };
         };
-        let (row, down, row_chance) = map.rows.pick(Int::splat(reach.simd(), 0), draw.v);
-        let (column, across, column_chance) = map.columns.pick(row, draw.u);
+        let cells = &map.densities[usize::from(compensated)];
+        let (row, down, row_chance) = cells.rows.pick(Int::splat(reach.simd(), 0), draw.v);
+        let (column, across, column_chance) = cells.columns.pick(row, draw.u);
         let (u, v) =
             ((column.to_float() + across) / map.cells[0] as f32, (row.to_float() + down) / map.cells[1] as f32);
         let ((sin, cos), (sin_around, cos_around)) =
@@ -73,9 +101,11 @@ impl Environment {
 
     /// The radiance from `direction`, and the density with which it is sampled.
     #[inline(always)]
-    pub fn look<S: Simd>(&self, direction: Vector<S>) -> (Vector<S>, Float<S>) {
+    pub fn look<S: Simd>(&self, direction: Vector<S>, compensated: bool) -> (Vector<S>, Float<S>) {
         let color = self.color.splat(direction.x.simd());
-        let Some(map) = &self.map else { return (color, direction.x.constant(UNIFORM_DENSITY)) };
+        let Some(map) = &self.map else {
+            return (color, direction.x.constant(if compensated { 0.0 } else { UNIFORM_DENSITY }));
+        };
         let [x, y, z] = map.axes(direction.x.simd());
         let (x, y, z) = (direction.dot(x), direction.dot(y), direction.dot(z));
         let sin = x.mul_add(x, z.square()).sqrt();
@@ -83,7 +113,8 @@ impl Environment {
         let u = turns - turns.floor();
         let [columns, rows] = map.cells;
         let (column, row) = ((u * columns as f32).to_int().min(columns - 1), (v * rows as f32).to_int().min(rows - 1));
-        let chance = map.rows.chance(row.constant(0), row) * map.columns.chance(row, column);
+        let cells = &map.densities[usize::from(compensated)];
+        let chance = cells.rows.chance(row.constant(0), row) * cells.columns.chance(row, column);
         (color * map.texture.look_up(u.simd(), [u, v]).value, map.density(chance, sin))
     }
 }
@@ -97,17 +128,18 @@ impl Map {
         let texels = |axis: usize, cell: u32| {
             cell * spans[axis] / cells[axis]..=((cell + 1) * spans[axis]).div_ceil(cells[axis])
         };
-        let weight = |cell: u32| {
+        let level = |cell: u32| {
             let (column, row) = (cell % cells[0], cell / cells[0]);
             let places =
                 texels(1, row).flat_map(|y| texels(0, column).map(move |x| y.min(height - 1) * width + x % width));
             let (sum, count) =
                 places.fold((0.0, 0.0), |(sum, count), at| (sum + bitmap.luminance(at as usize), count + 1.0));
-            sum / count * ((row as f32 + 0.5) / cells[1] as f32 * PI).sin()
+            sum / count
         };
-        let weights: Vec<f32> = (0..cells[0] * cells[1]).into_par_iter().map(weight).collect();
-        let totals: Vec<f32> = weights.chunks(cells[0] as usize).map(|row| row.iter().sum()).collect();
-        totals.iter().any(|&total| total > 0.0).then_some(())?;
+        let levels: Vec<f32> = (0..cells[0] * cells[1]).into_par_iter().map(level).collect();
+        let areas: Vec<f32> = (0..cells[1]).map(|row| ((row as f32 + 0.5) / cells[1] as f32 * PI).sin()).collect();
+        let plain = Some(Cells::new(&levels, &areas, |level| level)).filter(|it| it.brightness > 0.0)?;
+        let compensated = Cells::new(&levels, &areas, |level| (level - plain.brightness).max(level * LEAST_SHARE));
 
         let (wrap, size) = ([Wrap::Repeat, Wrap::Clamp], Vec2::new(width as f32, height as f32));
         let pattern =
@@ -119,8 +151,7 @@ impl Map {
             axes: [0, 1, 2].map(|axis| to_world.col(axis).normalize().as_vec3()),
             half_texel: 0.5 / size.x,
             cells,
-            rows: Rows::new(&totals, totals.len()),
-            columns: Rows::new(&weights, cells[0] as usize),
+            densities: [plain, compensated],
         })
     }
 

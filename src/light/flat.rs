@@ -1,14 +1,17 @@
-//! Emitting parallelograms, triangles and disks, sampled by area.
+//! Emitting parallelograms, triangles and disks: sampled by area or, where that is worth it, by solid angle.
 //!
 //! `position` is a corner or a disk's centre, `edge_u` and `edge_v` leave it, `axis` is the normal and `size` the area.
 
 use glam::DVec3;
 
-use super::{Emitter, Emitters, Incident, MAX_DENSITY, Receivers, kind};
+use super::{
+    Emitter, Emitters, Incident, MAX_DENSITY, Receivers, kind,
+    polygon::{self, Fan},
+};
 use crate::{
-    geometry::ROUNDING,
+    geometry::{ROUNDING, Rays},
     scene::description::Color,
-    simd::{Float, Simd, Vector},
+    simd::{Float, Mask, Simd, Vector},
     warp::{self, Draws},
 };
 
@@ -38,11 +41,22 @@ pub(super) fn sample<S: Simd>(light: &Emitters<S>, at: &Receivers<S>, draw: &Dra
     let (mut u, mut v) = (is_triangle.select(b, draw.u), is_triangle.select(c, draw.v));
     let is_disk = light.kind.eq(kind::DISK);
     if is_disk.any() {
+        std::hint::cold_path();
         let point = warp::disk(draw.u, draw.v);
         (u, v) = (is_disk.select(point.x, u), is_disk.select(point.y, v));
     }
-    let to_light = light.edge_u.mul_add(u, light.edge_v.mul_add(v, light.position - at.position));
-    from_point(light, at, to_light, light.axis, light.size)
+    let mut to_light = light.edge_u.mul_add(u, light.edge_v.mul_add(v, light.position - at.position));
+    let (mut area, near) = (light.size, polygon::is_near(light, at.position));
+    if near.any() {
+        std::hint::cold_path();
+        let fan = Fan::new(light, at.position);
+        let ((solid_angle, large), direction) = (fan.solid_angle(), fan.direction(draw.u, draw.v));
+        let cos = direction.dot(light.axis).abs().max(1e-9);
+        let distance = (light.position - at.position).dot(light.axis).abs() / cos;
+        to_light = (near & large).select(direction * distance, to_light);
+        area = (near & large).select(solid_angle * distance.square() / cos, area);
+    }
+    from_point(light, at, to_light, light.axis, area)
 }
 
 /// The light from a point that was sampled with a density of one over `area`.
@@ -62,7 +76,7 @@ pub(super) fn from_point<S: Simd>(
 
     // Error across the light's plane lengthens along a grazing ray, but must not let it pass far-off walls.
     let error = light.error + at.offset;
-    let margin = (error * cos.max(1e-6).recip()).min((error * 16.0).max(distance * 0.01));
+    let margin = (error * cos.max(1e-6).quick_recip()).min((error * 16.0).max(distance * 0.01));
     Incident {
         direction,
         reach: distance.mul_add(1.0 - 1.0 / 16384.0, -margin),
@@ -71,7 +85,21 @@ pub(super) fn from_point<S: Simd>(
     }
 }
 
+/// For the rays of `live`, which have hit a place with this `normal`, whose density by area is one over `area`.
 #[inline(always)]
-pub(super) fn density<S: Simd>(area: Float<S>, cos: Float<S>, distance: Float<S>) -> Float<S> {
-    (distance.square() / (area * cos.abs())).clamp(0.0, MAX_DENSITY)
+pub(super) fn density<S: Simd>(
+    light: &Emitters<S>,
+    area: Float<S>,
+    rays: &Rays<S>,
+    normal: Vector<S>,
+    live: Mask<S>,
+) -> Float<S> {
+    let by_area = (rays.reach.square() / (area * rays.direction.dot(normal).abs())).clamp(0.0, MAX_DENSITY);
+    let near = live & polygon::is_near(light, rays.origin);
+    if !near.any() {
+        return by_area;
+    }
+    std::hint::cold_path();
+    let (solid_angle, large) = Fan::new(light, rays.origin).solid_angle();
+    (near & large).select(solid_angle.recip(), by_area)
 }

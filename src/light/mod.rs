@@ -5,21 +5,30 @@ mod choice;
 mod environment;
 mod flat;
 mod glow;
+mod polygon;
 mod punctual;
 mod round;
 mod rows;
 mod sphere;
+mod technique;
 #[cfg(test)]
 mod tests;
+mod tree;
+
+use std::sync::OnceLock;
 
 pub(crate) use build::LightingBuilder;
+pub(crate) use technique::LightSampler;
 
-use self::{choice::Choice, environment::Environment, glow::Glows};
+use self::{
+    choice::Choice,
+    environment::Environment,
+    glow::Glows,
+    tree::{Cluster, LightTree},
+};
 use crate::{
-    Strategy,
-    geometry::{Rays, Surfaces},
-    simd::{Float, Int, Mask, Simd, Table, Vector, record},
-    warp::Draws,
+    geometry::Bounds,
+    simd::{Float, Simd, Table, Vector, record},
 };
 
 mod kind {
@@ -52,12 +61,22 @@ record! {
 }
 
 record! {
-    /// Points that look for light.
-    struct Receivers {
-        position: Vector,
-        /// How far from `position` their shadow rays start.
-        offset: Float,
+    /// From which directions a point takes light, as far as the choice of a light goes.
+    struct Affinity, Affinities {
+        /// Of the true surface, or zero where light may come through it.
+        normal: Vector,
+        /// The middle of its glossy lobe, and the square of its microfacet width: 0 if it has none.
+        mirror: Vector,
+        alpha_2: Float,
     }
+}
+
+/// Points that look for light.
+pub(crate) struct Receivers<S: Simd> {
+    pub position: Vector<S>,
+    /// How far from `position` their shadow rays start.
+    pub offset: Float<S>,
+    pub affinity: Affinities<S>,
 }
 
 record! {
@@ -86,78 +105,45 @@ pub(crate) struct Lighting {
     any: Choice,
     /// Among the lights that no ray can hit.
     punctual: Choice,
+    /// By emitter, the mean of its texture or map.
+    brightness: Vec<f32>,
+    /// Far outside the scene.
+    far: f32,
+    /// Built when first used: without compensation, and with it. The choice serves if there is one light or none.
+    estimated: [OnceLock<(LightTree, Choice)>; 2],
 }
 
 impl Lighting {
-    fn choice(&self, strategy: Strategy) -> &Choice {
-        if strategy == Strategy::Bsdf { &self.punctual } else { &self.any }
+    fn estimated(&self, compensated: bool) -> &(LightTree, Choice) {
+        self.estimated[usize::from(compensated)].get_or_init(|| {
+            let lights =
+                self.emitters.iter().zip(&self.brightness).map(|(light, &brightness)| match &self.environment {
+                    Some((_, sky)) if light.kind == kind::ENVIRONMENT => {
+                        Cluster::of(light, sky.brightness(compensated), self.far)
+                    }
+                    _ => Cluster::of(light, brightness, self.far),
+                });
+            let powers: Vec<f64> = lights.clone().map(|(_, power)| power).collect();
+            (LightTree::new(lights), Choice::new(&powers))
+        })
     }
 
-    /// How many lights `strategy` samples.
-    pub fn candidates(&self, strategy: Strategy) -> usize {
-        self.choice(strategy).len()
+    /// A box around the lights, unless any is infinitely far away.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.emitters.iter().try_fold(Bounds::EMPTY, |all, light| {
+            let Cluster { center, half_size, .. } = Cluster::of(light, 1.0, self.far).0;
+            let finite = light.kind != kind::ENVIRONMENT && light.kind != kind::DIRECTIONAL;
+            finite.then(|| all.union(Bounds { min: center - half_size, max: center + half_size }))
+        })
     }
 
-    /// Picks a light and a direction towards it. There must be a candidate.
-    #[inline(always)]
-    pub fn sample<S: Simd>(
-        &self,
-        strategy: Strategy,
-        at: &Receivers<S>,
-        draw: &Draws<S>,
-        live: Mask<S>,
-    ) -> Incident<S> {
-        let (index, chance) = self.choice(strategy).pick(draw.choice);
-        let light = self.emitters.fetch(index);
-        let (zero, nothing) = (chance.constant(0.0), Vector::zero(live.simd()));
-        let mut incident = Incident { direction: nothing, reach: zero, weight: nothing, density: zero };
-        macro_rules! sample_where {
-            ($chosen:expr, $sample:expr) => {
-                let chosen = live & $chosen;
-                if chosen.any() {
-                    incident = chosen.select($sample, incident);
-                }
-            };
-        }
-        sample_where!(light.kind.lt(kind::CYLINDER), flat::sample(&light, at, draw));
-        sample_where!(light.kind.eq(kind::CYLINDER) | light.kind.eq(kind::HOLLOW), round::sample(&light, at, draw));
-        sample_where!(light.kind.eq(kind::SPHERE), sphere::sample(&light, at, draw));
-        if let Some((_, environment)) = &self.environment {
-            sample_where!(light.kind.eq(kind::ENVIRONMENT), environment.sample(draw));
-        }
-        sample_where!(light.kind.eq(kind::SPOT), punctual::sample_spot(&light, at));
-        sample_where!(light.kind.eq(kind::DIRECTIONAL), punctual::sample_directional(&light));
-        if !self.glows.paints.is_empty() {
-            let position = incident.direction.mul_add(incident.reach, at.position);
-            incident.weight = incident.weight * self.glows.factor(live.simd(), index, position, live);
-        }
-        Incident { weight: incident.weight * chance.recip(), density: incident.density * chance, ..incident }
+    /// Whether all the lights are of one colour each, and are flat, spheres that emit outwards, or punctual.
+    pub fn is_plain(&self) -> bool {
+        let rare = [kind::CYLINDER, kind::HOLLOW, kind::ENVIRONMENT];
+        self.glows.paints.is_empty() && self.emitters.iter().all(|light| !rare.contains(&light.kind))
     }
 
-    /// The radiance of the lights whose fronts the rays of `emits` have hit, and the density with which
-    /// [`sample`](Self::sample) gives their directions.
-    #[inline(always)]
-    pub fn at_hit<S: Simd>(&self, rays: &Rays<S>, surface: &Surfaces<S>, emits: Mask<S>) -> (Vector<S>, Float<S>) {
-        let index = surface.light.or_else(emits, 0);
-        let light = self.emitters.fetch(index);
-        let (mut area, is_round) = (light.size, light.kind.eq(kind::CYLINDER) | light.kind.eq(kind::HOLLOW));
-        if is_round.any() {
-            area = is_round.select(round::area(&light, surface.normal), area);
-        }
-        let by_area = flat::density(area, rays.direction.dot(surface.normal), rays.reach);
-        let density = light.kind.eq(kind::SPHERE).select(sphere::density(&light, rays.origin), by_area);
-        let mut color = light.color;
-        if !self.glows.paints.is_empty() {
-            color = color * self.glows.factor(emits.simd(), index, surface.position, emits);
-        }
-        (color, density * self.any.chance(index))
-    }
-
-    /// As [`at_hit`](Self::at_hit), for rays that leave the scene. `None` if it has no environment.
-    #[inline(always)]
-    pub fn at_infinity<S: Simd>(&self, direction: Vector<S>) -> Option<(Vector<S>, Float<S>)> {
-        let (index, environment) = self.environment.as_ref()?;
-        let (radiance, density) = environment.look(direction);
-        Some((radiance, self.any.chance(Int::splat(density.simd(), *index)) * density))
+    pub fn has_environment(&self) -> bool {
+        self.environment.is_some()
     }
 }

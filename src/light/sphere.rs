@@ -20,7 +20,7 @@ pub(super) fn emitter(color: Color, sphere: &Sphere) -> Emitter {
 /// 1 − cos θ of the cone, in a form that does not cancel when θ is small.
 #[inline(always)]
 fn cone_height<S: Simd>(sin_squared: Float<S>) -> Float<S> {
-    (sin_squared * (1.0 + (1.0 - sin_squared).safe_sqrt()).recip()).clamp(1.0 / MAX_DENSITY, 1.0)
+    (sin_squared * (1.0 + (1.0 - sin_squared).safe_sqrt()).quick_recip()).clamp(1.0 / MAX_DENSITY, 1.0)
 }
 
 #[inline(always)]
@@ -40,7 +40,7 @@ pub(super) fn sample<S: Simd>(light: &Emitters<S>, at: &Receivers<S>, draw: &Dra
         direction,
         reach: approach.distance - approach.half_chord_squared.safe_sqrt(),
         weight: light.color * (height * TAU).or_else(distance.gt(padded_radius), 0.0),
-        density: (height * TAU).recip(),
+        density: (height * TAU).quick_recip(),
     }
 }
 

@@ -2,15 +2,15 @@ use glam::Vec3;
 
 use super::*;
 use crate::{
-    Scene,
+    LightChoice, Scene, Settings, Strategy,
     geometry::{Ray, Traversal},
-    simd::{Queue, Record},
+    simd::{Mask, Queue, Record},
     testing::{Random, SIGNIFICANCE, extreme_draws, first, first_vector, fit, narrow, scene},
     warp::Draw,
 };
 
 /// Each has its shapes about the origin, so that compiling does not move them.
-const LIGHTS: [&str; 13] = [
+const LIGHTS: [&str; 15] = [
     "shapes = [{ type = 'sphere', emission = 2 }]",
     "shapes = [{ type = 'quad', corner = [-1.2, -1, 0], edge_u = [2, 0, 0], edge_v = [0.4, 2, 0], emission = 2 }]",
     "shapes = [{ type = 'quad', corner = [-2, -1, 0], edge_u = [4, 0, 0], edge_v = [0, 2, 0], emission = 2 }]",
@@ -24,25 +24,51 @@ const LIGHTS: [&str; 13] = [
     "shapes = [{ type = 'mesh', file = 'ball.obj', emission = { checker = [1, 3] } }]",
     "lights = [{ type = 'environment', file = '../references/veach_mis.exr', transform = [{ rotate = 70, axis = [1, 2, 3] }] }]",
     "lights = [{ type = 'environment', radiance = 2 }]",
+    "shapes = [{ type = 'mesh', file = '../inputs/clean.obj', emission = 2, transform = [{ scale = 2 }] }]",
+    "shapes = [{ type = 'sphere', emission = 2, radius = 0.6 }, { type = 'sphere', center = [2, 0, 0], emission = 9 }]",
 ];
 const POSITION: Vec3 = Vec3::new(0.7, 0.9, 1.5);
 
+const AFFINITY: Affinity = Affinity { normal: Vec3::new(0.0, -0.6, -0.8), mirror: Vec3::NEG_Z, alpha_2: 0.1 };
+
+type Case = (&'static str, Strategy, LightChoice);
+
+fn cases() -> impl Iterator<Item = Case> {
+    let settings = [
+        (Strategy::Mis, LightChoice::Tree),
+        (Strategy::Light, LightChoice::Tree),
+        (Strategy::Mis, LightChoice::Uniform),
+    ];
+    let all = LIGHTS.into_iter().flat_map(move |tables| settings.map(|(strategy, choice)| (tables, strategy, choice)));
+    // Only an environment depends on the strategy, and a constant one is left to BSDF sampling.
+    all.filter(|&(tables, strategy, choice)| match strategy {
+        Strategy::Light => tables.contains("environment"),
+        _ => choice == LightChoice::Uniform || !tables.contains("radiance"),
+    })
+}
+
 struct Probe {
     scene: Scene,
+    settings: Settings,
     rays: Queue<Ray>,
     traversal: Traversal,
 }
 
 impl Probe {
-    fn new(tables: &str) -> Self {
-        Self { scene: scene(tables), rays: Queue::default(), traversal: Traversal::default() }
+    fn new((tables, strategy, light_choice): Case) -> Self {
+        Self {
+            scene: scene(tables),
+            settings: Settings { strategy, light_choice, ..Settings::default() },
+            rays: Queue::default(),
+            traversal: Traversal::default(),
+        }
     }
 
     /// The direction, weight and density.
     fn sample(&self, position: Vec3, draw: Draw) -> (Vec3, Vec3, f32) {
         narrow!(simd => {
-            let at = Receivers { position: position.splat(simd), offset: 0.0.splat(simd) };
-            let light = self.scene.lighting.sample(Strategy::Mis, &at, &draw.splat(simd), Mask::splat(simd, true));
+            let at = Receivers { position: position.splat(simd), affinity: AFFINITY.splat(simd), offset: 0.0.splat(simd) };
+            let light = LightSampler::new(&self.scene.lighting, &self.settings).sample::<_, false>(&at, &draw.splat(simd), Mask::splat(simd, true));
             (first_vector(light.direction), first_vector(light.weight), first(light.density))
         })
     }
@@ -50,37 +76,38 @@ impl Probe {
     /// The radiance and density that a ray finds.
     fn look(&mut self, direction: Vec3) -> (Vec3, f32) {
         narrow!(simd => {
-            self.rays.set_len(1);
-            self.rays.store(0, crate::geometry::Rays::from_afar(POSITION.splat(simd), direction.splat(simd)));
-            self.scene.geometry.find_nearest(simd, &mut self.rays, &mut self.traversal);
-            let ray = self.rays.load(simd, 0);
-            let found = if ray.reach.as_slice()[0].is_finite() {
-                let live = self.rays.live(simd, 0);
-                Some(self.scene.lighting.at_hit(&ray, &self.scene.geometry.surfaces(&ray, live), live))
-            } else {
-                self.scene.lighting.at_infinity(ray.direction)
-            };
-            found.map_or((Vec3::ZERO, 0.0), |(radiance, density)| (first_vector(radiance), first(density)))
-        })
+                    self.rays.set_len(1);
+                    self.rays.store(0, crate::geometry::Rays::from_afar(POSITION.splat(simd), direction.splat(simd)));
+                    self.scene.geometry.find_nearest(simd, &mut self.rays, &mut self.traversal);
+                    let (ray, live) = (self.rays.load(simd, 0), self.rays.live(simd, 0));
+                    let (lights, sender) = (LightSampler::new(&self.scene.lighting, &self.settings), AFFINITY.splat(simd));
+                    let found = if ray.reach.as_slice()[0].is_finite() {
+                        Some(lights.at_hit::<_, false>(&ray, &sender, &self.scene.geometry.surfaces::<_, false>(&ray, live), live))
+                    } else {
+                        let (radiance, density) = lights.at_infinity(ray.direction);
+        Some((radiance, density * lights.chance_of_environment(&ray, &sender, live)))
+                    };
+                    found.map_or((Vec3::ZERO, 0.0), |(radiance, density)| (first_vector(radiance), first(density)))
+                })
     }
 }
 
 #[test]
 fn samples_follow_their_density() {
-    for tables in LIGHTS {
+    for tables in cases() {
         let (source, mut eye) = (Probe::new(tables), Probe::new(tables));
         let sample = |draw| {
             let (direction, weight, _) = source.sample(POSITION, draw);
             (weight != Vec3::ZERO).then_some(direction)
         };
         let chance = fit(-POSITION, sample, |direction| eye.look(direction).1);
-        assert!(chance > SIGNIFICANCE, "{tables}: {chance}");
+        assert!(chance > SIGNIFICANCE, "{tables:?}: {chance}");
     }
 }
 
 #[test]
 fn a_ray_finds_what_was_sampled() {
-    for tables in LIGHTS {
+    for tables in cases() {
         let (mut probe, mut random) = (Probe::new(tables), Random(1));
         let mut agrees = || {
             let (direction, weight, density) = probe.sample(POSITION, random.draw());
@@ -90,7 +117,7 @@ fn a_ray_finds_what_was_sampled() {
             weight == Vec3::ZERO || same
         };
         // Rounding moves a few rays over an edge.
-        assert!((0..1000).filter(|_| !agrees()).count() <= 2, "{tables}");
+        assert!((0..1000).filter(|_| !agrees()).count() <= 2, "{tables:?}");
     }
 }
 
@@ -100,13 +127,13 @@ fn extreme_draws_give_finite_samples() {
         "lights = [{ type = 'point', position = [0, 0, 0], intensity = 1 }]",
         "lights = [{ type = 'directional', direction = [0, 0, -1], irradiance = 1 }]",
     ];
-    for tables in LIGHTS.into_iter().chain(punctual) {
+    for tables in cases().chain(punctual.map(|tables| (tables, Strategy::Mis, LightChoice::Tree))) {
         let probe = Probe::new(tables);
         for position in [POSITION, Vec3::ZERO, Vec3::X * 5.0, Vec3::Z, Vec3::Z * 1e9] {
             for draw in extreme_draws() {
                 let (direction, weight, density) = probe.sample(position, draw);
                 let sound = weight == Vec3::ZERO || (direction.is_finite() && weight.is_finite() && density > 0.0);
-                assert!(sound, "{tables} from {position}, {draw:?}: {direction}, {weight}, {density}");
+                assert!(sound, "{tables:?} from {position}, {draw:?}: {direction}, {weight}, {density}");
             }
         }
     }

@@ -15,7 +15,7 @@ impl<S: Simd> Boundary<S> {
     /// `cos` is not negative, and `ior` is the far side's index over the near side's.
     #[inline(always)]
     pub fn new(cos: Float<S>, ior: Float<S>) -> Self {
-        let inverse_ior = ior.recip();
+        let inverse_ior = ior.quick_recip();
         let cos = cos.max(1e-9);
         let cos_refracted = cos.square().mul_add(inverse_ior.square(), 1.0 - inverse_ior.square()).safe_sqrt();
         let (s_sum, p_sum) = (ior.mul_add(cos_refracted, cos), ior.mul_add(cos, cos_refracted));

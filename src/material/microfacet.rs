@@ -49,12 +49,12 @@ impl<S: Simd> Microfacets<S> {
     pub fn distribution(&self, normal: Vector<S>) -> Float<S> {
         let ([along_x, along_y], cos_2) = (self.alpha, normal.z.square());
         let alpha_2 = along_x * along_y;
-        let sin_2 = ((normal.x * along_y).square() + (normal.y * along_x).square()) * alpha_2.recip();
-        let ggx = alpha_2 * FRAC_1_PI * alpha_2.mul_add(cos_2, sin_2).square().recip();
+        let sin_2 = ((normal.x * along_y).square() + (normal.y * along_x).square()) * alpha_2.quick_recip();
+        let ggx = alpha_2 * FRAC_1_PI * alpha_2.mul_add(cos_2, sin_2).square().quick_recip();
         if !self.beckmann.any() {
             return ggx;
         }
-        let inverse = (alpha_2 * cos_2).max(1e-16).recip();
+        let inverse = (alpha_2 * cos_2).max(1e-16).quick_recip();
         self.beckmann.select(gaussian(sin_2 * inverse) * inverse.square() * (alpha_2 * FRAC_1_PI), ggx)
     }
 
@@ -77,14 +77,14 @@ impl<S: Simd> Microfacets<S> {
     /// G1: the share of the facets turned towards `direction` that it sees.
     #[inline(always)]
     pub fn unshadowed(&self, direction: Vector<S>) -> Float<S> {
-        direction.z.abs() * self.projected_area(direction).recip()
+        direction.z.abs() * self.projected_area(direction).quick_recip()
     }
 
     /// Mirror reflection off the facets, from `view` above the surface.
     #[inline(always)]
     pub fn reflection(&self, view: Vector<S>, direction: Vector<S>) -> Glint<S> {
         let (normal, above) = ((view + direction).normalize(), direction.z.gt(0.0));
-        let density = self.distribution(normal) * 0.25 * self.projected_area(view).recip();
+        let density = self.distribution(normal) * 0.25 * self.projected_area(view).quick_recip();
         Glint {
             value: (density * self.unshadowed(direction)).or_else(above, 0.0),
             density: density.or_else(above, 0.0),

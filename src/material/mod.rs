@@ -120,7 +120,7 @@ record! {
 impl<S: Simd> Response<S> {
     #[inline(always)]
     fn sampled_at(self, direction: Vector<S>) -> Scatter<S> {
-        let inverse = self.density.recip().or_else(!self.density.le(1e-30), 0.0);
+        let inverse = self.density.quick_recip().or_else(!self.density.le(1e-30), 0.0);
         Scatter { direction, weight: self.value * inverse, density: self.density }
     }
 }

@@ -19,14 +19,14 @@ struct Base<S: Simd> {
 impl<S: Simd> Base<S> {
     #[inline(always)]
     fn new(material: &Materials<S>, transmittance: Float<S>, trapped: Float<S>) -> Self {
-        let (entering, nonlinear) = (transmittance * material.ior.square().recip(), material.nonlinear.eq(1));
+        let (entering, nonlinear) = (transmittance * material.ior.square().quick_recip(), material.nonlinear.eq(1));
         let mut color = material.color * (entering * (1.0 - trapped).recip());
         if nonlinear.any() {
             let escaping = material.color.mul_add(-trapped, Vector::grey(trapped.constant(1.0)));
             color = nonlinear.select(material.color * entering / escaping.max(Vector::grey(1.0 - trapped)), color);
         }
         let (coat, base) = ((1.0 - transmittance).max(1e-6), transmittance * material.color.sum() * (1.0 / 3.0));
-        Self { color, coat_chance: (coat * (coat + base).recip()).min(1.0) }
+        Self { color, coat_chance: (coat * (coat + base).quick_recip()).min(1.0) }
     }
 
     #[inline(always)]

@@ -111,6 +111,7 @@ fn metadata(sampler: &dyn Sampler, settings: &Settings, spp: f64, error: Option<
         ("max_depth", settings.max_depth.map_or(-1, i64::from).to_string()),
         ("strategy", settings.strategy.to_string()),
         ("heuristic", settings.heuristic.to_string()),
+        ("light_choice", settings.light_choice.to_string()),
         ("light_samples", settings.light_samples.to_string()),
         ("bsdf_samples", settings.bsdf_samples.to_string()),
         ("simd", settings.simd.to_string()),

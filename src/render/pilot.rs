@@ -17,7 +17,7 @@ const FLOOR: f32 = 4.0;
 /// Shares are blurred against noise, but a thin feature keeps this much of its own.
 const OWN_WEIGHT: f32 = 0.6;
 const SLIVER_CHANCE: f32 = 0.02;
-const FIRST_LEVEL: Level = 2;
+const FIRST_LEVEL: Level = 1;
 /// How many levels a pixel's pilot stays below its planned count.
 const GAP: Level = 5;
 /// A pilot is repeated at a count at most 2 to this power higher.

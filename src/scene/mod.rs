@@ -77,7 +77,9 @@ impl Scene {
         for light in &lights {
             lighting.add_light(light, origin);
         }
-        let (geometry, palette, lighting) = (geometry.finish(), Palette::new(materials), lighting.finish());
+        let surfaces = geometry.bounds();
+        let (palette, lighting) = (Palette::new(materials), lighting.finish(surfaces));
+        let geometry = geometry.finish(surfaces, lighting.bounds(), lighting.has_environment());
         Ok(Self { camera, geometry, palette, lighting, fingerprint, settings, sampler, warnings })
     }
 }

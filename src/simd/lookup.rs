@@ -1,4 +1,4 @@
-//! The instructions that `fearless_simd` lacks: gathers, word permutes and prefetches. The crate's only `unsafe`.
+//! The instructions that `fearless_simd` lacks: gathers, word permutes, reciprocals and prefetches. The crate's only `unsafe`.
 
 #![allow(unsafe_code, reason = "hardware gathers; the gain is measured in docs/architecture.md")]
 
@@ -6,7 +6,7 @@
 use fearless_simd::Level;
 use fearless_simd::{Simd, f32x16, prelude::*, u32x16};
 
-use super::{Int, lane_count};
+use super::{Int, Mask, lane_count};
 
 /// Chooses among x86's instruction sets while compiling. A `match` alone would leave the optimiser three copies of
 /// every lookup, most of which it throws away.
@@ -48,6 +48,16 @@ fn gather_one_by_one<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
     Int::load(index.simd(), &found)
 }
 
+/// Within 2⁻¹⁴ of one over each value, or of one over its root. `None` where dividing is as fast as refining that.
+#[inline(always)]
+pub(super) fn estimate_inverse<S: Simd, const ROOT: bool>(value: Int<S>) -> Option<Int<S>> {
+    by_level!(value.simd(), _token,
+        avx512: Some(Int::load(value.simd(), &x86::inverse_avx512(_token, value.as_slice(), ROOT))),
+        avx2: None,
+        else: None,
+    )
+}
+
 /// The most words that [`permute`] chooses from: two registers.
 #[inline(always)]
 pub(super) const fn permute_reach<S: Simd>() -> usize {
@@ -62,6 +72,26 @@ pub(super) fn permute<S: Simd>(words: &[u32; 32], index: Int<S>) -> Int<S> {
         avx2: Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
         else: gather_one_by_one(words, index),
     )
+}
+
+/// Moves the lanes of a mask to the front, in many registers. Permuting each is half the work of compressing it.
+#[derive(Clone, Copy)]
+pub(super) struct Order<S: Simd>(Mask<S>, Int<S>);
+
+impl<S: Simd> Order<S> {
+    #[inline(always)]
+    pub fn of(keep: Mask<S>) -> Self {
+        Self(keep, Int::lane_numbers(keep.simd()).compress(keep))
+    }
+
+    #[inline(always)]
+    pub fn apply(self, word: Int<S>) -> Int<S> {
+        by_level!(word.simd(), token,
+            avx512: Int::load(word.simd(), &x86::reorder_avx512(token, word.as_slice(), self.1.as_slice())),
+            avx2: Int::load(word.simd(), &x86::reorder_avx2(token, word.as_slice(), self.1.as_slice())),
+            else: word.compress(self.0),
+        )
+    }
 }
 
 /// `values[index]` in each of 16 lanes, for indices below 16.
@@ -161,6 +191,27 @@ mod x86 {
         #[inline(always)]
         pub fn permute_16_avx512(_token: Avx512, values: [f32; 16], index: [u32; 16]) -> [f32; 16] {
             cast(_mm512_permutexvar_ps(cast(index), cast(values)))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn inverse_avx512(_token: Avx512, values: &[u32], root: bool) -> [u32; 16] {
+            cast(if root { _mm512_rsqrt14_ps(register(values)) } else { _mm512_rcp14_ps(register(values)) })
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn reorder_avx512(_token: Avx512, words: &[u32], index: &[u32]) -> [u32; 16] {
+            cast(_mm512_permutexvar_epi32(register(index), register(words)))
+        }
+    );
+
+    kernel!(
+        #[inline(always)]
+        pub fn reorder_avx2(_token: Avx2, words: &[u32], index: &[u32]) -> [u32; 8] {
+            cast(_mm256_permutevar8x32_epi32(register(words), register(index)))
         }
     );
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, LN_2, LOG2_E, PI, SQRT_2};
 
-use super::{Float, Simd};
+use super::{Float, Simd, lookup::estimate_inverse};
 
 /// Coefficients run from the constant term up.
 #[inline(always)]
@@ -20,9 +20,20 @@ impl<S: Simd> Float<S> {
         1.0 / self
     }
 
+    /// As [`recip`](Self::recip), but 0 and infinity may give NaN. One Newton step is faster than a wide division.
+    #[inline(always)]
+    pub fn quick_recip(self) -> Self {
+        let Some(guess) = estimate_inverse::<S, false>(self.to_bits()) else { return self.recip() };
+        let guess = guess.as_float();
+        guess.mul_add((-self).mul_add(guess, 1.0), guess)
+    }
+
+    /// 0 and infinity may give NaN.
     #[inline(always)]
     pub fn inverse_sqrt(self) -> Self {
-        1.0 / self.sqrt()
+        let Some(guess) = estimate_inverse::<S, true>(self.to_bits()) else { return 1.0 / self.sqrt() };
+        let guess = guess.as_float();
+        (guess * 0.5).mul_add((-self * guess).mul_add(guess, 1.0), guess)
     }
 
     /// Negated where the sign bit of `sign` is set.
@@ -57,7 +68,10 @@ pub(crate) fn sin_cos_turns<S: Simd>(turns: Float<S>) -> (Float<S>, Float<S>) {
 pub(crate) fn srgb_to_linear<S: Simd>(encoded: Float<S>) -> Float<S> {
     let base = encoded.mul_add(1.0 / 1.055, 0.055 / 1.055);
     let curve = base.square()
-        * polynomial(base.sqrt(), [0.044_254_947, 1.259_900_6, -0.538_152_93, 0.321_769_77, -0.087_772_34]);
+        * polynomial(
+            base * base.inverse_sqrt(),
+            [0.044_254_947, 1.259_900_6, -0.538_152_93, 0.321_769_77, -0.087_772_34],
+        );
     curve.min(1.0).or_else(encoded.gt(0.040_45), encoded * (1.0 / 12.92))
 }
 

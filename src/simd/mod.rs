@@ -8,6 +8,7 @@ mod lookup;
 pub(crate) mod math;
 mod queue;
 mod record;
+mod slab;
 mod table;
 mod vector;
 
@@ -18,5 +19,6 @@ pub(crate) use lanes::{Float, Int, Mask, lane_count};
 pub(crate) use lookup::{gather, permute_16, prefetch, widen_16};
 pub(crate) use queue::{BATCH, Queue};
 pub(crate) use record::{Lanes, Record, Sink, Source, field, record, scalar};
+pub(crate) use slab::Slab;
 pub(crate) use table::Table;
 pub(crate) use vector::{Frame, Vector};

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Int, Lanes, Mask, Record, Simd, Sink, Source, lane_count};
+use super::{Int, Lanes, Mask, Record, Simd, Sink, Source, lane_count, lookup::Order};
 
 /// The most paths in flight on a thread. All their queues fit in the L2 cache.
 pub(crate) const BATCH: usize = 1024;
@@ -28,6 +28,11 @@ impl<R: Record> Default for Queue<R> {
 }
 
 impl<R: Record> Queue<R> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.len == 0
@@ -72,7 +77,7 @@ impl<R: Record> Queue<R> {
     #[inline(always)]
     pub fn store_field<S: Simd>(&mut self, start: usize, offset: usize, values: impl Lanes<S>) {
         assert!(start <= BATCH);
-        values.write(&mut Writer { columns: &mut self.columns[..R::WORDS], start, keep: None }, offset);
+        values.write(&mut Writer { columns: &mut self.columns[..R::WORDS], start, order: None }, offset);
     }
 
     /// Appends the lanes of `keep`, in order.
@@ -80,7 +85,7 @@ impl<R: Record> Queue<R> {
     pub fn push<S: Simd>(&mut self, keep: Mask<S>, records: R::Lanes<S>) {
         let start = self.len;
         assert!(start <= BATCH);
-        records.write(&mut Writer { columns: &mut self.columns[..R::WORDS], start, keep: Some(keep) }, 0);
+        records.write(&mut Writer { columns: &mut self.columns[..R::WORDS], start, order: Some(Order::of(keep)) }, 0);
         self.len += keep.count();
     }
 
@@ -129,13 +134,13 @@ impl<S: Simd> Source<S> for Reader<'_, S> {
 struct Writer<'a, S: Simd> {
     columns: &'a mut [Column],
     start: usize,
-    keep: Option<Mask<S>>,
+    order: Option<Order<S>>,
 }
 
 impl<S: Simd> Sink<S> for Writer<'_, S> {
     #[inline(always)]
     fn put(&mut self, offset: usize, word: Int<S>) {
-        let word = if let Some(keep) = self.keep { word.compress(keep) } else { word };
+        let word = if let Some(order) = self.order { order.apply(word) } else { word };
         word.store(&mut self.columns[offset].0[self.start..]);
     }
 }

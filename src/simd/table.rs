@@ -3,9 +3,8 @@
 use std::ops::Deref;
 
 use super::{
-    Int, Lanes, Record, Simd, Source, gather,
+    Int, Lanes, Record, Simd, Slab, Source, gather,
     lookup::{permute, permute_reach},
-    simd,
 };
 
 #[derive(Clone, Copy)]
@@ -13,22 +12,22 @@ use super::{
 struct Column([u32; 32]);
 
 pub(crate) struct Table<R> {
-    rows: Vec<R>,
+    rows: Slab<R>,
+    length: usize,
     /// The first rows again, word by word. A small table is read by permuting registers, which beats a gather.
     columns: Vec<Column>,
 }
 
 impl<R: Record> From<Vec<R>> for Table<R> {
-    fn from(mut rows: Vec<R>) -> Self {
-        rows.shrink_to_fit();
+    fn from(rows: Vec<R>) -> Self {
         let words: &[u32] = bytemuck::cast_slice(&rows);
         let column = |offset| Column(std::array::from_fn(|row| *words.get(row * R::WORDS + offset).unwrap_or(&0)));
         let columns = (0..R::WORDS).map(column).collect();
-        Self { rows, columns }
+        Self { length: rows.len(), rows: rows.into(), columns }
     }
 }
 
-impl<R> Deref for Table<R> {
+impl<R: Record> Deref for Table<R> {
     type Target = [R];
 
     #[inline(always)]
@@ -41,25 +40,16 @@ impl<R: Record> Table<R> {
     /// Each lane's row. An index out of range gives meaningless values.
     #[inline(always)]
     pub fn fetch<S: Simd>(&self, index: Int<S>) -> R::Lanes<S> {
-        if self.rows.len() <= permute_reach::<S>() {
+        if self.length <= permute_reach::<S>() {
             return Lanes::read(&Permuted { columns: &self.columns[..R::WORDS], index }, 0);
         }
-        if const { R::WORDS <= 4 } { self.gather(index) } else { self.fetch_wide(index.simd(), index) }
-    }
-
-    /// Kept out of line, since inlining every way to read a wide row triples the time to compile.
-    #[simd]
-    #[inline(never)]
-    fn fetch_wide<S: Simd>(&self, simd: S, index: Int<S>) -> R::Lanes<S> {
         let first = index.as_slice()[0];
-        match self.rows.get(first as usize) {
-            Some(row) if index.eq(first).all() => row.splat(simd),
-            _ => self.gather(index),
+        if const { R::WORDS > 2 }
+            && index.eq(first).all()
+            && let Some(row) = self.rows.get(first as usize)
+        {
+            return row.splat(index.simd());
         }
-    }
-
-    #[inline(always)]
-    fn gather<S: Simd>(&self, index: Int<S>) -> R::Lanes<S> {
         Lanes::read(&Gathered { words: bytemuck::cast_slice(&self.rows), start: index * R::WORDS as u32 }, 0)
     }
 }

@@ -168,7 +168,7 @@ impl<S: Simd> Frame<S> {
     #[inline(always)]
     pub fn around(z: Vector<S>) -> Self {
         let sign = z.z.constant(1.0).copysign(z.z);
-        let a = -(sign + z.z).recip();
+        let a = -(sign + z.z).quick_recip();
         let b = z.x * z.y * a;
         let x = Vector::new((sign * z.x).mul_add(z.x * a, 1.0), sign * b, -sign * z.x);
         Self { x, y: Vector::new(b, z.y.mul_add(z.y * a, sign), -z.y), z }

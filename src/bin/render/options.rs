@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use clap::value_parser;
-use evenlight::{Heuristic, Scene, Settings, SimdLevel, Strategy};
+use evenlight::{Heuristic, LightChoice, Scene, Settings, SimdLevel, Strategy};
 
 /// Far above the cores of a machine, and below where starting threads becomes slow or fails.
 pub const MAX_THREADS: i64 = 1024;
@@ -33,6 +33,9 @@ pub struct RenderOptions {
     /// How multiple importance sampling weighs the techniques [default: balance]
     #[arg(long, value_name = "balance|power")]
     heuristic: Option<Heuristic>,
+    /// Pick lights by their estimated contribution, or equally often [default: tree]
+    #[arg(long, value_name = "tree|uniform")]
+    light_choice: Option<LightChoice>,
     /// Light samples at the first hit [default: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     light_samples: Option<u32>,
@@ -57,6 +60,7 @@ impl RenderOptions {
         settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
         settings.strategy = self.strategy.unwrap_or(settings.strategy);
         settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
+        settings.light_choice = self.light_choice.unwrap_or(settings.light_choice);
         settings.light_samples = self.light_samples.unwrap_or(settings.light_samples);
         settings.bsdf_samples = self.bsdf_samples.unwrap_or(settings.bsdf_samples);
         settings.simd = self.simd.unwrap_or(settings.simd);

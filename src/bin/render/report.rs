@@ -86,6 +86,7 @@ impl<'a> Report<'a> {
             "max_depth": settings.max_depth.map_or(-1, i64::from),
             "strategy": settings.strategy.to_string(),
             "heuristic": settings.heuristic.to_string(),
+            "light_choice": settings.light_choice.to_string(),
             "light_samples": settings.light_samples,
             "bsdf_samples": settings.bsdf_samples,
             "simd": settings.simd.to_string(),

@@ -2,6 +2,7 @@
 
 use std::{
     path::{Path, PathBuf},
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
     time::Instant,
 };
 
@@ -19,7 +20,7 @@ const MAX_EXPOSURE: f32 = 100.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scene file (TOML)
+    /// A TOML or Mitsuba XML scene, or an OBJ, PLY, glTF or GLB model
     #[arg(required = true)]
     scene: Option<PathBuf>,
     #[arg(long, value_name = "NAME")]
@@ -85,9 +86,14 @@ pub fn run(arguments: &Arguments) -> Result {
     }
 
     let start = Instant::now();
+    let total = AtomicU64::new(0);
     let bar = console::progress_bar(1, arguments.quiet);
     let image = evenlight::render_with_progress(&scene, &*sampler, &settings, &|progress| {
-        bar.set_length(progress.total);
+        // Setting the length takes a lock, which threads must not queue for.
+        if total.load(Relaxed) != progress.total {
+            total.store(progress.total, Relaxed);
+            bar.set_length(progress.total);
+        }
         bar.set_position(progress.done);
     })?;
     drop(bar);

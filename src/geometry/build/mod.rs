@@ -7,10 +7,11 @@ use std::collections::HashMap;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::{
-    Bounds, Chart, Geometry, Look, chart,
+    Bounds, Chart, Geometry, Look, NONE, chart,
     cuboid::{self, Cuboid},
     cylinder::{self, Cylinder},
     instance::Instance,
+    loose::{Layout, Loose},
     primitive::{Form, Primitive},
     quad::{Parallelogram, Quad},
     sphere::Sphere,
@@ -108,8 +109,26 @@ impl GeometryBuilder {
         self.primitives.push((Primitive { form, first_face }, bounds));
     }
 
-    pub fn finish(mut self) -> Geometry {
+    /// Of all the shapes.
+    pub fn bounds(&self) -> Bounds {
+        let first = self.prototype_ends.last().map_or(0, |&end| end);
+        let first = self.triangles[first..]
+            .iter()
+            .map(|it| it.a.min(it.b).min(it.c) as usize)
+            .min()
+            .unwrap_or(self.positions.len());
+        let primitives = self.primitives.iter().chain(&self.placed).map(|(_, bounds)| *bounds);
+        primitives.fold(Bounds::around(self.positions[first..].iter().copied()), Bounds::union)
+    }
+
+    /// `surfaces` is what [`bounds`](Self::bounds) gave. `lights` is `None` if any is infinitely far away.
+    pub fn finish(mut self, surfaces: Bounds, lights: Option<Bounds>, has_environment: bool) -> Geometry {
         let loose = self.take_loose();
+        let emits = |primitive: &Primitive| self.faces[primitive.first_face as usize].light != NONE;
+        let others_emit =
+            self.primitives.iter().any(|(it, _)| emits(it)) || self.looks.iter().any(|it| it.light != NONE);
+        let layout = Layout { surfaces, lights, only_loose_emit: !others_emit && !has_environment };
+        let loose = Loose::new(loose.into_iter().map(|(it, bounds)| (it, bounds, emits(&it))).collect(), &layout);
         let Self { positions, mut normals, mut uvs, mut colors, mut primitives, instances, .. } = self;
         mesh::append(&mut normals, positions.len(), Vec3::ZERO, [].into_iter());
         mesh::append(&mut uvs, positions.len(), NO_UV, [].into_iter());
@@ -124,13 +143,13 @@ impl GeometryBuilder {
     }
 
     /// Removes the primitives that are better off outside the tree: all if they are few, else the very large.
-    fn take_loose(&mut self) -> Vec<Primitive> {
+    fn take_loose(&mut self) -> Vec<(Primitive, Bounds)> {
         let mut count = self.primitives.len();
         if count > MAX_LOOSE {
             self.primitives.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
             let all = self.primitives.iter().fold(Bounds::EMPTY, |all, (_, bounds)| all.union(*bounds));
             count = self.primitives.partition_point(|(_, bounds)| bounds.area() > all.area() / 16.0).min(MAX_LOOSE);
         }
-        self.primitives.drain(..count).map(|(primitive, _)| primitive).collect()
+        self.primitives.drain(..count).collect()
     }
 }

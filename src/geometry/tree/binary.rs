@@ -11,6 +11,7 @@ use super::{
     WIDTH,
     collapse::{Cluster, Content},
     leaf::Leaf,
+    slivers::{self, Cutter},
 };
 use crate::geometry::{Bounds, triangle::Triangle};
 
@@ -20,6 +21,12 @@ enum Member {
     Triangles {
         first: u32,
         count: u8,
+    },
+    /// Part of a long thin triangle, and which of how many.
+    Piece {
+        triangle: u32,
+        number: u8,
+        last: u8,
     },
     Primitive(u32),
 }
@@ -77,9 +84,18 @@ impl Input<'_> {
         };
         let mut items: Vec<Item> =
             (0..).zip(self.primitives).map(|(index, &bounds)| item(Member::Primitive(index), bounds)).collect();
+        let cutter = Cutter::new((0..self.triangles.len() as u32).map(|triangle| self.corners(triangle)), all);
         let (mut first, end) = (0, self.triangles.len() as u32);
         while first < end {
             let (mut bounds, mut count) = (Bounds::around(self.corners(first)), 1);
+            let pieces = cutter.pieces(self.corners(first), bounds);
+            if pieces > 1 {
+                let piece =
+                    |number: u32| Member::Piece { triangle: first, number: number as u8, last: (pieces - 1) as u8 };
+                items.extend((0..pieces).map(|at| item(piece(at), slivers::piece(self.corners(first), at, pieces))));
+                first += 1;
+                continue;
+            }
             if first + 1 < end {
                 let next = Bounds::around(self.corners(first + 1));
                 if bounds.union(next).area() <= bounds.area() + next.area() {
@@ -97,7 +113,7 @@ impl Input<'_> {
         match nodes[0] {
             BvhNode::Leaf { shape_index, .. } => match items[shape_index].member {
                 Member::Primitive(index) => Cluster::single(self.primitives[index as usize], Content::Primitive(index)),
-                Member::Triangles { .. } => self.leaf(items, nodes).expect("two triangles fit in a leaf"),
+                _ => self.leaf(items, nodes).expect("two triangles fit in a leaf"),
             },
             BvhNode::Node { child_r_index, child_l_aabb, child_r_aabb, .. } => {
                 let [left, right] = [child_l_aabb, child_r_aabb].map(|aabb| Bounds {
@@ -119,17 +135,24 @@ impl Input<'_> {
     }
 
     fn leaf(&self, items: &[Item], nodes: &[BvhNode<f32, 3>]) -> Option<Cluster> {
-        let mut members = Vec::with_capacity(WIDTH);
+        let (mut members, mut bounds) = (Vec::with_capacity(2 * WIDTH), Bounds::EMPTY);
         for index in nodes.iter().filter_map(BvhNode::shape_index) {
             match items[index].member {
-                Member::Triangles { first, count } if members.len() + usize::from(count) <= WIDTH => {
-                    members.extend(first..first + u32::from(count));
+                Member::Triangles { first, count } => {
+                    let triangles = first..first + u32::from(count);
+                    bounds =
+                        bounds.union(Bounds::around(triangles.clone().flat_map(|triangle| self.corners(triangle))));
+                    members.extend(triangles);
                 }
-                _ => return None,
+                Member::Piece { triangle, number, last } => {
+                    bounds = bounds.union(slivers::piece(self.corners(triangle), number.into(), u32::from(last) + 1));
+                    members.extend(Some(triangle).filter(|triangle| !members.contains(triangle)));
+                }
+                Member::Primitive(_) => return None,
             }
         }
-        let corners = || members.iter().map(|&triangle| self.corners(triangle));
-        let leaf = Box::new(Leaf::new(corners())?);
-        Some(Cluster::single(Bounds::around(corners().flatten()), Content::Leaf(leaf, members)))
+        let leaf =
+            (members.len() <= WIDTH).then(|| Leaf::new(members.iter().map(|&triangle| self.corners(triangle))))??;
+        Some(Cluster::single(bounds, Content::Leaf(Box::new(leaf), members)))
     }
 }

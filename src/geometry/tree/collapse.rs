@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Tree, WIDTH, binary::Input, leaf::Leaf, link, node::Node, traverse::NEAREST_FIRST_HEIGHT};
+use super::{Tree, WIDTH, binary::Input, leaf::Leaf, link, node::Node, stacks::NEAREST_FIRST_HEIGHT};
 use crate::geometry::{Bounds, instance::Instance, primitive::Primitive, triangle::Triangle};
 
 pub(super) struct Cluster {
@@ -32,8 +32,16 @@ impl Cluster {
         Self { bounds, content }
     }
 
-    pub fn pair((left, right): (Self, Self)) -> Self {
+    pub fn pair((mut left, mut right): (Self, Self)) -> Self {
         let bounds = left.bounds.union(right.bounds);
+        for half in [&mut left, &mut right] {
+            // In the quantised boxes of a far larger node, its parts would all look alike.
+            if half.bounds.size().max_element() * 8.0 < bounds.size().max_element()
+                && let Content::Pair(pair) = &mut half.content
+            {
+                (pair.costs, pair.shares) = ([pair.costs[0]; WIDTH], [0; WIDTH]);
+            }
+        }
         let best_split = |links: usize| {
             let splits = (1..links).map(|share| (left.cost(share) + right.cost(links - share), share as u8));
             splits.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are two links or more")
@@ -96,45 +104,47 @@ impl Tree {
     pub fn build(contents: Contents) -> Option<(Self, Vec<Triangle>)> {
         let Contents { positions, triangles, prototype_ends, primitives, mut instances } = contents;
         let (primitives, bounds): (Vec<Primitive>, Vec<Bounds>) = primitives.into_iter().unzip();
-        let mut tree = Self {
-            root: link::NOTHING,
-            nodes: Vec::new(),
-            leaves: Vec::new(),
-            primitives,
-            instances: Vec::new().into(),
-            first_placed_leaf: 0,
-            bounds: Bounds::EMPTY,
-            depth: 0,
-        };
-        let mut ordered = Vec::with_capacity(triangles.len());
-        let mut add = |tree: &mut Self, triangles: &[Triangle], primitives: &[Bounds], depth| {
+        let mut parts = Parts { ordered: Vec::with_capacity(triangles.len()), ..Parts::default() };
+        let add = |parts: &mut Parts, triangles: &[Triangle], primitives: &[Bounds], depth| {
             let root = Input { positions: &positions, triangles, primitives }.cluster()?;
-            tree.bounds = root.bounds;
-            Some(tree.add_node(root, depth, triangles, &mut ordered))
+            Some((root.bounds, parts.add_node(root, depth, triangles)))
         };
         let (mut roots, mut start) = (Vec::new(), 0);
         for end in prototype_ends {
-            roots.push(add(&mut tree, &triangles[std::mem::replace(&mut start, end)..end], &[], 1)?);
+            roots.push(add(&mut parts, &triangles[std::mem::replace(&mut start, end)..end], &[], 1)?.1);
         }
         instances.iter_mut().for_each(|instance| instance.root = roots[instance.root as usize]);
-        let inner_depth = if roots.is_empty() { 0 } else { tree.depth + NEAREST_FIRST_HEIGHT / WIDTH + 1 };
-        (tree.instances, tree.first_placed_leaf) = (instances.into(), tree.leaves.len());
-        tree.root = add(&mut tree, &triangles[start..], &bounds, inner_depth + 1)?;
-        Some((tree, ordered))
+        let inner_depth = if roots.is_empty() { 0 } else { parts.depth + NEAREST_FIRST_HEIGHT / WIDTH + 1 };
+        let first_placed_leaf = parts.leaves.len();
+        let (bounds, root) = add(&mut parts, &triangles[start..], &bounds, inner_depth + 1)?;
+        drop((positions, triangles));
+        let Parts { nodes, leaves, ordered, depth } = parts;
+        let (nodes, leaves, instances) = (nodes.into(), leaves.into(), instances.into());
+        Some((Self { root, nodes, leaves, primitives, instances, first_placed_leaf, bounds, depth }, ordered))
     }
+}
 
-    fn add_node(&mut self, cluster: Cluster, depth: usize, input: &[Triangle], order: &mut Vec<Triangle>) -> u32 {
+#[derive(Default)]
+struct Parts {
+    nodes: Vec<Node>,
+    leaves: Vec<Leaf>,
+    ordered: Vec<Triangle>,
+    depth: usize,
+}
+
+impl Parts {
+    fn add_node(&mut self, cluster: Cluster, depth: usize, input: &[Triangle]) -> u32 {
         self.depth = self.depth.max(depth);
         let children = cluster.open();
         let index = self.nodes.len();
         self.nodes.push(Node::new(&children.iter().map(|child| child.bounds).collect::<Vec<_>>()));
         for (slot, child) in children.into_iter().enumerate() {
             self.nodes[index].links.0[slot] = match child.content {
-                Content::Pair(_) => self.add_node(child, depth + 1, input, order),
+                Content::Pair(_) => self.add_node(child, depth + 1, input),
                 Content::Primitive(primitive) => link::new(link::PRIMITIVE, primitive as usize),
                 Content::Leaf(mut leaf, members) => {
-                    leaf.first = order.len() as u32;
-                    order.extend(members.into_iter().map(|triangle| input[triangle as usize]));
+                    leaf.first = self.ordered.len() as u32;
+                    self.ordered.extend(members.into_iter().map(|triangle| input[triangle as usize]));
                     self.leaves.push(*leaf);
                     link::new(link::LEAF, self.leaves.len() - 1)
                 }

@@ -4,6 +4,9 @@ mod binary;
 mod collapse;
 mod leaf;
 mod node;
+mod slivers;
+mod stacks;
+mod steps;
 mod traverse;
 
 pub(super) use collapse::Contents;
@@ -11,7 +14,7 @@ pub(crate) use traverse::Traversal;
 
 use self::{leaf::Leaf, node::Node};
 use super::{Bounds, instance::Instance, primitive::Primitive};
-use crate::simd::Table;
+use crate::simd::{Slab, Table};
 
 /// The children of a node, and the triangles and vertices of a leaf.
 const WIDTH: usize = 16;
@@ -41,8 +44,8 @@ mod link {
 pub(super) struct Tree {
     /// A link.
     root: u32,
-    nodes: Vec<Node>,
-    leaves: Vec<Leaf>,
+    nodes: Slab<Node>,
+    leaves: Slab<Leaf>,
     primitives: Vec<Primitive>,
     /// Their meshes have subtrees of their own, whose leaves come before this one.
     instances: Table<Instance>,

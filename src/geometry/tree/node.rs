@@ -1,5 +1,6 @@
 //! Inner nodes, with their children's boxes quantised to a byte a side.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*, u32x16};
 use glam::Vec3;
 
@@ -12,17 +13,18 @@ use crate::{
 /// Lengthens a ray's stay in a box by more than rounding can shorten it (Ize 2013).
 pub(super) const EXIT_MARGIN: f32 = 1.0 + 16.0 * f32::EPSILON;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Node {
     /// By axis, the children's lower and upper planes, in steps from `corner`.
     planes: [[[u8; WIDTH]; 2]; 3],
     corner: Vec3,
     step: Vec3,
+    padding: [u32; 2],
     pub links: Links,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Links(pub [u32; WIDTH]);
 
@@ -43,7 +45,7 @@ impl Node {
                 planes[1][child] = upper[axis] as u8;
             }
         }
-        Self { planes, corner, step, links: Links([link::NOTHING; WIDTH]) }
+        Self { planes, corner, step, padding: [0; 2], links: Links([link::NOTHING; WIDTH]) }
     }
 
     #[inline(always)]

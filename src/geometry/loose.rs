@@ -1,0 +1,127 @@
+//! The primitives that are tested against all lanes at once, which beats a tree for a few shapes and for those that
+//! most rays pass. Each kind of ray tests only those that can matter to it.
+
+use glam::{DVec3, Vec3};
+
+use super::{
+    Bounds, Ray, Rays,
+    primitive::{Form, Primitive},
+};
+use crate::simd::{Queue, Simd, Vector, field, simd};
+
+pub(super) struct Loose {
+    pub all: Vec<Primitive>,
+    bounds: Vec<Bounds>,
+    /// Those that can come between a surface and a light.
+    pub occluders: Vec<Primitive>,
+    /// Those that emit, unless a ray can find light elsewhere too.
+    pub emitters: Option<Vec<Primitive>>,
+}
+
+/// Where a scene's surfaces and lights are.
+pub(super) struct Layout {
+    pub surfaces: Bounds,
+    /// `None` if any is infinitely far away.
+    pub lights: Option<Bounds>,
+    pub only_loose_emit: bool,
+}
+
+impl Loose {
+    /// Each member comes with its bounds and whether it emits.
+    pub fn new(members: Vec<(Primitive, Bounds, bool)>, layout: &Layout) -> Self {
+        let chosen = |test: &dyn Fn(&Primitive, bool) -> bool| {
+            members.iter().filter(|(it, _, emits)| test(it, *emits)).map(|member| member.0).collect()
+        };
+        Self {
+            all: chosen(&|_, _| true),
+            bounds: members.iter().map(|member| member.1).collect(),
+            occluders: chosen(&|primitive, _| !layout.is_wall(primitive)),
+            emitters: layout.only_loose_emit.then(|| chosen(&|_, emits| emits)),
+        }
+    }
+
+    /// As [`intersect_all`], for rays so alike that most primitives can be ruled out for all of them at once.
+    #[simd]
+    pub fn intersect_bundle<S: Simd>(&self, simd: S, queue: &mut Queue<Ray>, candidates: &mut Vec<Primitive>) {
+        let first = queue.get(0);
+        let [mut low, mut high] = [[first.origin, first.direction].map(
+            #[inline(always)]
+            |it| crate::simd::Record::splat(&it, simd),
+        ); 2];
+        for start in queue.groups(simd) {
+            let (Rays { origin, direction, .. }, live) = (queue.load(simd, start), queue.live(simd, start));
+            for (part, value) in [origin, direction].into_iter().enumerate() {
+                (low[part], high[part]) =
+                    (live.select(value.min(low[part]), low[part]), live.select(value.max(high[part]), high[part]));
+            }
+        }
+        let spread = |part: usize| Bounds { min: across(low[part], f32::min), max: across(high[part], f32::max) };
+        let (origins, directions) = (spread(0), spread(1));
+        candidates.clear();
+        candidates.extend(
+            self.all.iter().zip(&self.bounds).filter(|(_, it)| it.may_meet(origins, directions)).map(|it| it.0),
+        );
+        intersect_all(simd, candidates, queue);
+    }
+}
+
+#[inline(always)]
+fn across<S: Simd>(lanes: Vector<S>, pick: impl Fn(f32, f32) -> f32) -> Vec3 {
+    [lanes.x, lanes.y, lanes.z].map(|lanes| lanes.as_slice().iter().copied().reduce(&pick).unwrap_or_default()).into()
+}
+
+impl Bounds {
+    /// False only if no ray meets the box whose origin and direction are within the given ones.
+    fn may_meet(&self, origins: Self, directions: Self) -> bool {
+        let (mut entry, mut exit) = (0.0f32, f32::INFINITY);
+        let (below, above) = (self.min - origins.max, self.max - origins.min);
+        // Each pair asks for a distance t at which rate · t ≥ gap.
+        for (rate, gap) in
+            (0..3).flat_map(|axis| [(directions.max[axis], below[axis]), (-directions.min[axis], -above[axis])])
+        {
+            match rate {
+                0.0 if gap > 0.0 => return false,
+                0.0 => {}
+                _ if rate > 0.0 => entry = entry.max(gap / rate),
+                _ => exit = exit.min(gap / rate),
+            }
+        }
+        entry <= exit * 1.001
+    }
+
+    fn corners(self) -> impl Iterator<Item = DVec3> {
+        (0..8).map(move |at| Vec3::select([1, 2, 4].map(|bit| at & bit == 0).into(), self.min, self.max).into())
+    }
+}
+
+impl Layout {
+    /// Whether it is flat, with every surface on one side of it or in its plane, and every light well to that side.
+    fn is_wall(&self, primitive: &Primitive) -> bool {
+        let (Some(lights), Form::Quad(quad) | Form::Disk(quad)) = (self.lights, &primitive.form) else { return false };
+        // Bounds are larger than their shapes by rounding.
+        let slack =
+            f64::from(16.0 * super::ROUNDING * self.surfaces.min.abs().max(self.surfaces.max.abs()).max_element());
+        let thinnest = quad.shortest_side() * 1e-4;
+        slack < thinnest
+            && [1.0, -1.0].into_iter().any(|side| {
+                let above =
+                    |bounds: Bounds, least: f64| bounds.corners().all(|corner| side * quad.height_of(corner) >= least);
+                above(self.surfaces, -slack) && above(lights, slack)
+            })
+    }
+}
+
+#[simd]
+pub(super) fn intersect_all<S: Simd>(simd: S, primitives: &[Primitive], queue: &mut Queue<Ray>) {
+    if primitives.is_empty() {
+        return;
+    }
+    for start in queue.groups(simd) {
+        let mut rays = queue.load(simd, start);
+        for primitive in primitives {
+            primitive.intersect(&mut rays);
+        }
+        queue.store_field(start, field!(Ray.reach), rays.reach);
+        queue.store_field(start, field!(Ray.hit), rays.hit);
+    }
+}
