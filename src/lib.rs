@@ -6,6 +6,8 @@ mod filter;
 mod geometry;
 mod image;
 mod integrator;
+#[doc(hidden)]
+pub mod job;
 mod light;
 mod material;
 #[doc(hidden)]

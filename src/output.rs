@@ -32,6 +32,11 @@ pub fn write_new(path: &Path, contents: &[u8]) -> Result<bool> {
     }
 }
 
+/// Replaces `path` with `contents`.
+pub fn write_bytes(path: &Path, contents: &[u8]) -> Result<()> {
+    write(path, |file| file.write_all(contents))
+}
+
 /// Replaces `path` with what `fill` writes. It creates missing folders, follows links and keeps permissions.
 pub(crate) fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || {

@@ -4,7 +4,7 @@
 use glam::{DVec3, Vec3};
 
 use super::{
-    Bounds, Ray, Rays,
+    Bounds, Ray, Rays, Sphere,
     primitive::{Form, Primitive},
 };
 use crate::simd::{Queue, Simd, Vector, field, simd};
@@ -14,8 +14,8 @@ pub(super) struct Loose {
     bounds: Vec<Bounds>,
     /// Those that can come between a surface and a light.
     pub occluders: Vec<Primitive>,
-    /// Those that emit, unless a ray can find light elsewhere too.
-    pub emitters: Option<Vec<Primitive>>,
+    /// Around those that emit, unless a ray can find light elsewhere too.
+    pub emitters: Option<Vec<Sphere>>,
 }
 
 /// Where a scene's surfaces and lights are.
@@ -29,14 +29,20 @@ pub(super) struct Layout {
 impl Loose {
     /// Each member comes with its bounds and whether it emits.
     pub fn new(members: Vec<(Primitive, Bounds, bool)>, layout: &Layout) -> Self {
-        let chosen = |test: &dyn Fn(&Primitive, bool) -> bool| {
-            members.iter().filter(|(it, _, emits)| test(it, *emits)).map(|member| member.0).collect()
+        let all = || members.iter().map(|member| member.0);
+        let around = |(primitive, bounds, _): &(Primitive, Bounds, bool)| {
+            let radius = if let Form::Sphere(sphere) = primitive.form {
+                sphere.radius + 2.0 * sphere.error()
+            } else {
+                bounds.size().length() / 2.0
+            };
+            Sphere { center: bounds.min.midpoint(bounds.max), radius: 1.01 * radius }
         };
         Self {
-            all: chosen(&|_, _| true),
+            all: all().collect(),
             bounds: members.iter().map(|member| member.1).collect(),
-            occluders: chosen(&|primitive, _| !layout.is_wall(primitive)),
-            emitters: layout.only_loose_emit.then(|| chosen(&|_, emits| emits)),
+            occluders: all().filter(|primitive| !layout.is_wall(primitive)).collect(),
+            emitters: layout.only_loose_emit.then(|| members.iter().filter(|member| member.2).map(around).collect()),
         }
     }
 

@@ -30,7 +30,7 @@ use self::{
     tree::Tree,
     triangle::Meshes,
 };
-use crate::simd::{Int, Queue, Simd, Table, Vector, record};
+use crate::simd::{Int, Mask, Queue, Record, Simd, Table, Vector, record};
 
 /// Stands for no surface and no light.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -103,13 +103,18 @@ impl Geometry {
         self.tree.iter().for_each(|tree| tree.trace::<S, true>(simd, rays, traversal));
     }
 
-    /// Whether [`find_emitters`](Self::find_emitters) finds all the light that a ray can.
-    pub fn knows_its_emitters(&self) -> bool {
-        self.loose.emitters.is_some()
-    }
-
-    /// Finds each ray's nearest emitting surface, whatever is in the way.
-    pub fn find_emitters<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>) {
-        intersect_all(simd, self.loose.emitters.as_deref().unwrap_or_default(), rays);
+    /// False only for rays that can find no light.
+    #[inline(always)]
+    pub fn may_meet_light<S: Simd>(&self, rays: &Rays<S>) -> Mask<S> {
+        let simd = rays.reach.simd();
+        let Some(spheres) = &self.loose.emitters else { return Mask::splat(simd, true) };
+        let mut aimed = Mask::splat(simd, false);
+        for Sphere { center, radius } in spheres {
+            let approach = Approach::new(center.splat(simd) - rays.origin, rays.direction, radius.splat(simd));
+            // With room for the rounding of a long ray.
+            let near = (approach.distance * 1e-4).square().ge(-approach.half_chord_squared);
+            aimed = aimed | (near & approach.distance.gt(-radius));
+        }
+        aimed
     }
 }

@@ -140,6 +140,22 @@ pub(super) fn read(file: impl BufRead + Seek) -> Decoded<Stored> {
     Ok(stored)
 }
 
+/// From a file of our own, whose size is known. A layer of one channel has it in all three.
+pub(super) fn read_layer(path: &std::path::Path, layer: Layer, width: usize, pixels: usize) -> Result<Vec<[f32; 3]>> {
+    let (letters, name) =
+        (letters(layer), |letter: char| Text::from_slice_unchecked(format!("{layer}.{letter}").as_bytes()));
+    let names: Vec<Text> = letters.chars().chain(['1', '2']).take(3).map(name).collect();
+    let put = move |all: &mut Vec<[f32; 3]>, at: Vec2<usize>, values: (f32, f32, f32)| {
+        if let Some(pixel) = all.get_mut(at.y() * width + at.x()) {
+            *pixel = if letters.len() == 1 { [values.0; 3] } else { values.into() };
+        }
+    };
+    let channels = ::exr::prelude::read().no_deep_data().largest_resolution_level().specific_channels();
+    let channels = channels.required(names[0].clone()).optional(names[1].clone(), 0.0).optional(names[2].clone(), 0.0);
+    let reader = channels.collect_pixels(move |_, _| vec![[0.0; 3]; pixels], put).first_valid_layer().all_attributes();
+    Ok(reader.non_parallel().from_file(path)?.layer_data.channel_data.pixels)
+}
+
 fn sample_type(header: &Header, name: &str) -> Option<SampleType> {
     let mut channels = header.channels.list.iter();
     channels.find(|channel| channel.name.as_slice() == name.as_bytes()).map(|channel| channel.sample_type)

@@ -97,6 +97,45 @@ impl Image {
         self.layers.push((layer, values));
     }
 
+    /// Takes these layers from the EXR file that it was read from.
+    pub(crate) fn read_layers(&mut self, path: &Path, layers: &[Layer]) -> Result<()> {
+        for &layer in layers {
+            let values = exr::read_layer(path, layer, self.width as usize, self.pixels.len());
+            self.add_layer(
+                layer,
+                values.map_err(|cause| Error::in_file(path, format_args!("has no {layer} layer: {cause}")))?,
+            );
+        }
+        Ok(())
+    }
+
+    /// The colours, then any standard errors, then the layers.
+    pub(crate) fn planes(&self) -> impl Iterator<Item = &Vec<[f32; 3]>> {
+        [&self.pixels].into_iter().chain(&self.standard_errors).chain(self.layers.iter().map(|layer| &layer.1))
+    }
+
+    pub(crate) fn planes_mut(&mut self) -> impl Iterator<Item = &mut Vec<[f32; 3]>> {
+        [&mut self.pixels]
+            .into_iter()
+            .chain(&mut self.standard_errors)
+            .chain(self.layers.iter_mut().map(|layer| &mut layer.1))
+    }
+
+    /// A black image with the same planes.
+    pub(crate) fn blank_like(&self, width: u32, height: u32) -> Self {
+        let black = || vec![[0.0; 3]; width as usize * height as usize];
+        let layers = self.layers.iter().map(|layer| (layer.0, black())).collect();
+        Self {
+            standard_errors: self.standard_errors.as_ref().map(|_| black()),
+            layers,
+            ..Self::new(width, height, black())
+        }
+    }
+
+    pub(crate) fn metadata(&self) -> &[(String, String)] {
+        &self.metadata
+    }
+
     /// A setting that made the image, such as `sampler` or `spp`.
     pub fn setting(&self, key: &str) -> Option<&str> {
         self.metadata.iter().find(|entry| entry.0 == key).map(|entry| entry.1.as_str())

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Scene,
-    geometry::{Geometry, NONE, Rays, Surfaces},
+    geometry::{NONE, Rays, Surfaces},
     material::{BLACK, Finishes, Kind, Materials},
     simd::{Int, Mask, Simd, field, simd},
 };
@@ -27,7 +27,10 @@ pub(super) fn arrive<S: Simd, const PLAIN: bool>(
     let has_holes = !PLAIN && scene.palette.kinds.contains(&Kind::Hole);
     let sees_sky = !PLAIN && scene.lighting.has_environment() && (depth > 1 || !integrator.settings.hide_environment);
     if go_on {
-        groups.iter_mut().for_each(|group| (group.vertices.clear(), group.finishes.clear()).0);
+        for group in groups.iter_mut() {
+            group.vertices.clear();
+            group.finishes.clear();
+        }
     }
     if go_on && has_holes {
         let (pixels, indices) = (paths.loads.column(field!(Path.pixel)), paths.loads.column(field!(Path.index)));
@@ -100,27 +103,6 @@ pub(super) fn arrive<S: Simd, const PLAIN: bool>(
     }
     sky::collect(simd, integrator, mis, escapes, radiance);
     radiance.settle();
-}
-
-/// A path's last ray matters only if it meets a light, which is far quicker to rule out than to find what it does meet.
-#[simd]
-pub(super) fn keep_those_aimed_at_lights<S: Simd>(simd: S, geometry: &Geometry, wave: &mut Wavefront) {
-    let Wavefront { paths, senders, .. } = wave;
-    geometry.find_emitters(simd, &mut paths.rays);
-    let (groups, count) = (paths.rays.groups(simd), paths.rays.len());
-    paths.clear();
-    senders.clear();
-    for start in groups {
-        let ray = paths.rays.load(simd, start);
-        let aimed = Int::lane_numbers(simd).lt((count - start) as u32) & !ray.hit.eq(NONE);
-        if aimed.any() {
-            // Nothing is written past the group that was read.
-            let (path, sender) = (paths.loads.load(simd, start), senders.load(simd, start));
-            paths.rays.push(aimed, ray);
-            paths.loads.push(aimed, path);
-            senders.push(aimed, sender);
-        }
-    }
 }
 
 /// The side of a surface that a ray sees.

@@ -177,9 +177,6 @@ impl<'a> Integrator<'a> {
         if depth == 1 {
             geometry.find_nearest_in_bundle(simd, &mut wave.paths.rays, &mut wave.traversal);
         } else {
-            if !go_on && geometry.knows_its_emitters() {
-                arrive::keep_those_aimed_at_lights(simd, geometry, wave);
-            }
             geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
         }
         if self.plain {

@@ -31,6 +31,7 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
 ) {
     let (palette, vertices) = (&integrator.scene.palette, &group.vertices);
     let roulette = depth >= FIRST_ROULETTE;
+    let is_last = sample > 0 || integrator.settings.max_depth == Some(depth + 1);
     let best_survival = if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 };
     integrator.draw_at(integrator.slots.bsdf(depth, sample), vertices, [true, true, B::HAS_LOBES, roulette], draws);
 
@@ -56,7 +57,15 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
             throughput = throughput * survival.quick_recip();
         }
 
-        paths.rays.push(alive, vertex.ray(direction, B::TRANSMITS));
+        let ray = vertex.ray(direction, B::TRANSMITS);
+        if is_last {
+            // Such a ray matters only if it meets a light, which is far quicker to rule out than to trace it.
+            alive = alive & integrator.scene.geometry.may_meet_light(&ray);
+            if !alive.any() {
+                continue;
+            }
+        }
+        paths.rays.push(alive, ray);
         if integrator.lights.needs_affinities() {
             senders.push(alive, group.affinity(palette, &vertex));
         }

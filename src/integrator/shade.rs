@@ -45,7 +45,9 @@ impl<'a, S: Simd, B: Bsdf<'a, S>> Shading<S, B> {
         if palette.varies {
             let finish = group.finishes.load(vertex.offset.simd(), start);
             if B::USES_TANGENT && !material.stretch.eq(1.0).all() {
-                frame = Frame::along(vertex.shading_normal, finish.tangent);
+                // Other lanes keep their frame, so that no path depends on which others it is traced with.
+                let tangent = material.stretch.eq(1.0).select(Vector::zero(finish.alpha.simd()), finish.tangent);
+                frame = Frame::along(vertex.shading_normal, tangent);
             }
             let level = (finish.normal - finish.smooth_normal).length_squared().eq(0.0);
             relief = (!level.all()).then_some(finish);

@@ -5,7 +5,7 @@
 use std::time::Instant;
 
 use super::{
-    estimate::{Estimate, Moments, Replicate, image_error},
+    estimate::{Estimate, Moments, Replicate, root_mean},
     levels::{self, Level},
     pilot::{Pilot, RATE},
     tracer::Tracer,
@@ -23,20 +23,21 @@ const MOST_ROUNDS: usize = 12;
 /// Under a time limit, the clock is read again after each of this many sets of rows.
 const SLICES: usize = 8;
 
-pub(super) struct Outcome {
+pub(crate) struct Outcome {
     /// Their errors are 0 without replicates.
     pub estimates: Vec<Estimate>,
-    pub error: f64,
+    /// `None` if the render was stopped, and some pixels are still those of the pilot.
+    pub error: Option<f64>,
 }
 
-pub(super) fn render(tracer: &mut Tracer, settings: &Settings) -> Outcome {
+pub(crate) fn render(tracer: &mut Tracer, settings: &Settings) -> Outcome {
     let clock = Clock { start: Instant::now(), limit: settings.time_limit };
     let mut trials = Trials::new(settings);
     let Plan { pilot, scale: wanted_scale, variance: predicted } = plan(tracer, settings, &clock, &mut trials);
 
     let (width, replicates) = (settings.width as usize, settings.replicates);
     let slices = if clock.limit.is_some() { SLICES } else { 1 };
-    let mut estimates = vec![Estimate::default(); settings.pixels()];
+    let mut estimates = pilot.estimates().to_vec();
     let mut levels: Vec<Level> = vec![0; settings.pixels()];
     let mut on_plan = true;
     for slice in 0..slices {
@@ -54,15 +55,18 @@ pub(super) fn render(tracer: &mut Tracer, settings: &Settings) -> Outcome {
         });
     }
 
+    if tracer.has_stopped() {
+        return Outcome { estimates, error: None };
+    }
     if replicates > 1 {
-        return Outcome { error: image_error(&estimates, width), estimates };
+        return Outcome { error: Some(root_mean(estimates.len(), width, |at| estimates[at])), estimates };
     }
     let mut variance = trials.check(tracer, &levels, &estimates);
     // The trials that set the scale measured the same variance, so both measurements are pooled.
     if let Some(predicted) = predicted.filter(|_| on_plan) {
         variance = variance.midpoint(predicted);
     }
-    Outcome { estimates, error: variance.sqrt() }
+    Outcome { estimates, error: (!tracer.has_stopped()).then(|| variance.sqrt()) }
 }
 
 struct Plan {
@@ -84,14 +88,14 @@ fn plan(tracer: &mut Tracer, settings: &Settings, clock: &Clock, trials: &mut Tr
 
     for _ in 0..MOST_ROUNDS {
         let scale = predicted(&pilot).min(affordable(&pilot, tracer));
-        if !pilot.refine(tracer, scale) {
+        if tracer.has_stopped() || !pilot.refine(tracer, scale) {
             break;
         }
     }
     // Starting low makes a wrong guess cheap.
     let mut scale = predicted(&pilot) * 0.7;
     for _ in 0..MOST_ROUNDS {
-        if scale >= affordable(&pilot, tracer) {
+        if tracer.has_stopped() || scale >= affordable(&pilot, tracer) {
             break;
         }
         let variance = trials.measure(tracer, &pilot, scale);

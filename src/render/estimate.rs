@@ -6,7 +6,7 @@ use evenlight_samplers::integrate::derive_seed;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::study::error::relative_variance;
+use crate::{Image, study::error::relative_variance};
 
 /// One randomisation, and how many samples of it each pixel takes.
 #[derive(Clone, Copy)]
@@ -52,13 +52,17 @@ impl Moments {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.replicates == 0
+    }
+
     pub fn mean(&self) -> [f32; 3] {
         self.mean.map(|mean| mean as f32)
     }
 
     /// The error is 0 with a single replicate.
     pub fn estimate(&self) -> Estimate {
-        let divisor = f64::from((self.replicates - 1).max(1)) * self.samples;
+        let divisor = f64::from(self.replicates.max(2) - 1) * self.samples.max(1.0);
         Estimate { mean: self.mean(), error: self.squares.map(|squares| (squares / divisor).abs().sqrt() as f32) }
     }
 }
@@ -75,21 +79,32 @@ impl Estimate {
     /// The true value in the denominator is unknown, and a firefly's own mean would hide it. One bright replicate adds
     /// as much to the mean as to the standard error, so a pixel that outshines its neighbours is lowered by that.
     pub fn relative_variance(&self, at: usize, similar: &[Self], width: usize) -> f64 {
-        let others = window(at, width, similar.len()).flatten().filter(|&other| other != at);
-        let (sum, count) =
-            others.fold((Vec3::ZERO, 0.0), |(sum, count), other| (sum + Vec3::from(similar[other].mean), count + 1.0));
+        self.among(
+            window(at, width, similar.len()).flatten().filter(|&other| other != at).map(|other| similar[other].mean),
+        )
+    }
+
+    fn among(&self, others: impl Iterator<Item = [f32; 3]>) -> f64 {
+        let (sum, count) = others.fold((Vec3::ZERO, 0.0), |(sum, count), other| (sum + Vec3::from(other), count + 1.0));
         let (mean, error) = (Vec3::from(self.mean), Vec3::from(self.error));
         let truth = if count > 0.0 { (sum / count).max(mean - error).min(mean) } else { mean };
         (0..3).map(|channel| relative_variance(error[channel], truth[channel])).sum::<f64>() / 3.0
     }
 }
 
-/// The expected root of the image's relMSE.
-pub(crate) fn image_error(estimates: &[Estimate], width: usize) -> f64 {
-    let row =
-        |first: usize| (first..first + width).map(|at| estimates[at].relative_variance(at, estimates, width)).sum();
-    let rows: Vec<f64> = (0..estimates.len()).into_par_iter().step_by(width).map(row).collect();
-    (rows.iter().sum::<f64>() / estimates.len() as f64).sqrt()
+/// The expected root of the image's relMSE, if it has standard errors.
+pub(crate) fn image_error(image: &Image) -> Option<f64> {
+    let (means, errors) = (image.pixels(), image.standard_errors()?);
+    Some(root_mean(means.len(), image.width() as usize, |at| Estimate { mean: means[at], error: errors[at] }))
+}
+
+/// The same, of the estimates at each place of an image.
+pub(super) fn root_mean(pixels: usize, width: usize, estimate: impl Fn(usize) -> Estimate + Sync) -> f64 {
+    let others =
+        |at| window(at, width, pixels).flatten().filter(move |&other| other != at).map(|other| estimate(other).mean);
+    let row = |first: usize| (first..first + width).map(|at| estimate(at).among(others(at))).sum();
+    let rows: Vec<f64> = (0..pixels).into_par_iter().step_by(width).map(row).collect();
+    (rows.iter().sum::<f64>() / pixels as f64).sqrt()
 }
 
 /// The places of the pixels around the one at `at`, itself included, as a range for each row.

@@ -7,7 +7,7 @@ use super::{
 
 /// The exponent of a count.
 pub(super) type Level = u8;
-pub(super) const MAX_LEVEL: Level = 30;
+pub(crate) const MAX_LEVEL: Level = 30;
 
 /// By level, the places of its pixels.
 pub(super) type Groups = Vec<Vec<u32>>;
@@ -23,8 +23,8 @@ pub(super) fn paths(groups: &Groups) -> u64 {
     groups.iter().enumerate().map(|(level, places)| (places.len() as u64) << level).sum()
 }
 
-/// `replicates` is given a count, and `keep` each pixel's place, level and result.
-pub(super) fn trace<T: Send + Default + Clone>(
+/// `replicates` is given a count, and `keep` each pixel's place, level and result, unless the tracer stopped first.
+pub(super) fn trace<T: Send + Clone>(
     tracer: &mut Tracer,
     groups: &Groups,
     replicates: impl Fn(u32) -> Vec<Replicate>,
@@ -33,9 +33,16 @@ pub(super) fn trace<T: Send + Default + Clone>(
 ) {
     tracer.timed(|tracer| {
         for (level, places) in (0..).zip(groups).filter(|(_, places)| !places.is_empty()) {
-            let mut found = vec![T::default(); places.len()];
-            tracer.trace(&replicates(1 << level), |index| places[index] as usize, finish, &mut found);
-            places.iter().zip(found).for_each(|(&at, result)| keep(at as usize, level, result));
+            let mut found = vec![None; places.len()];
+            tracer.trace(
+                &replicates(1 << level),
+                |index| places[index] as usize,
+                |moments| (!moments.is_empty()).then(|| finish(moments)),
+                &mut found,
+            );
+            for (&at, result) in places.iter().zip(found) {
+                result.into_iter().for_each(|result| keep(at as usize, level, result));
+            }
         }
     });
 }

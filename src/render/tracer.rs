@@ -1,8 +1,11 @@
 //! Shares samples among threads.
 
-use std::sync::{
-    Mutex, PoisonError,
-    atomic::{AtomicU64, Ordering::Relaxed},
+use std::{
+    ops::Range,
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+    },
 };
 
 use evenlight_samplers::Pixel;
@@ -20,27 +23,56 @@ use crate::{
 /// The paths of one replicate in a task, where pixels have few enough: under a millisecond's work.
 const TASK: u32 = 4 * BATCH as u32;
 /// A pixel with more samples than this reports its progress in parts.
-const PART: u32 = 1 << 20;
+const PART: u32 = 1 << 15;
 
-pub(super) struct Tracer<'a> {
+pub(crate) struct Tracer<'a> {
     integrator: Integrator<'a>,
     width: usize,
     /// Each thread locks only its own.
-    memories: Vec<Mutex<Option<Wavefront>>>,
+    memories: Vec<Mutex<Option<Box<Wavefront>>>>,
     progress: &'a (dyn Fn(Progress) + Sync),
+    stop: &'a (dyn Fn() -> bool + Sync),
+    stopped: AtomicBool,
     done: AtomicU64,
     planned: u64,
     rate: f64,
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(integrator: Integrator<'a>, width: u32, progress: &'a (dyn Fn(Progress) + Sync)) -> Self {
+    pub fn new(
+        integrator: Integrator<'a>,
+        width: u32,
+        progress: &'a (dyn Fn(Progress) + Sync),
+        stop: &'a (dyn Fn() -> bool + Sync),
+    ) -> Self {
         let memories = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
-        Self { integrator, width: width as usize, memories, progress, done: AtomicU64::new(0), planned: 0, rate: 0.0 }
+        Self {
+            integrator,
+            width: width as usize,
+            memories,
+            progress,
+            stop,
+            stopped: AtomicBool::new(false),
+            done: AtomicU64::new(0),
+            planned: 0,
+            rate: 0.0,
+        }
     }
 
     pub fn paths_done(&self) -> u64 {
         self.done.load(Relaxed)
+    }
+
+    /// Never before some paths are done, so that a render that is stopped and run again gets on.
+    pub fn should_stop(&self) -> bool {
+        if !self.has_stopped() && (self.stop)() && self.paths_done() > 0 {
+            self.stopped.store(true, Relaxed);
+        }
+        self.has_stopped()
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.stopped.load(Relaxed)
     }
 
     /// Sets the number of paths that progress reports expect from now on.
@@ -62,6 +94,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Fills `results` with what `finish` makes of the `replicates`. `place` gives each one's pixel in the image.
+    /// A stop leaves replicates out.
     pub fn trace<T: Send>(
         &self,
         replicates: &[Replicate],
@@ -71,30 +104,46 @@ impl<'a> Tracer<'a> {
     ) {
         let task_pixels = TASK.div_ceil(replicates[0].count) as usize;
         results.par_chunks_mut(task_pixels).with_max_len(1).enumerate().for_each(|(task, results)| {
-            let pixel = |at: usize| Pixel { x: (at % self.width) as u16, y: (at / self.width) as u16 }.to_bits();
-            let pixels: Vec<u32> = (0..results.len()).map(|index| pixel(place(task * task_pixels + index))).collect();
-            let mut moments = vec![Moments::default(); pixels.len()];
-            self.add_replicates(replicates, &pixels, &mut moments);
+            let places = (task * task_pixels..task * task_pixels + results.len()).map(&place);
+            let (mut moments, mut sums) = (vec![Moments::default(); results.len()], vec![[0.0; 3]; results.len()]);
+            'replicates: for &replicate in replicates {
+                for first in (0..replicate.count).step_by(PART as usize) {
+                    if self.should_stop() {
+                        break 'replicates;
+                    }
+                    self.accumulate(
+                        replicate,
+                        places.clone(),
+                        first..first.saturating_add(PART).min(replicate.count),
+                        &mut sums,
+                    );
+                }
+                moments
+                    .iter_mut()
+                    .zip(&mut sums)
+                    .for_each(|(moments, sum)| moments.add(std::mem::take(sum), replicate.count));
+            }
             results.iter_mut().zip(&moments).for_each(|(result, moments)| *result = finish(moments));
         });
     }
 
-    fn add_replicates(&self, replicates: &[Replicate], pixels: &[u32], moments: &mut [Moments]) {
+    /// Adds the samples `indices` of the pixels at `places` to their sums, on this thread.
+    pub fn accumulate(
+        &self,
+        replicate: Replicate,
+        places: impl Iterator<Item = usize>,
+        indices: Range<u32>,
+        sums: &mut [[f64; 3]],
+    ) {
+        let pixels: Vec<u32> =
+            places.map(|at| Pixel { x: (at % self.width) as u16, y: (at / self.width) as u16 }.to_bits()).collect();
         let memory = &self.memories[rayon::current_thread_index().unwrap_or(0)];
         let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut wave = lock().take().unwrap_or_else(|| self.integrator.wavefront());
-        let mut sums = vec![[0.0; 3]; pixels.len()];
-        for &Replicate { seed, count } in replicates {
-            let integrator = self.integrator.randomised(seed, count);
-            for first in (0..count).step_by(PART as usize) {
-                let indices = first..first.saturating_add(PART).min(count);
-                let paths = pixels.len() as u64 * indices.len() as u64;
-                integrator.accumulate(&mut wave, pixels, indices, &mut sums);
-                let done = self.done.fetch_add(paths, Relaxed) + paths;
-                (self.progress)(Progress { done, total: self.planned.max(done) });
-            }
-            moments.iter_mut().zip(&mut sums).for_each(|(moments, sum)| moments.add(std::mem::take(sum), count));
-        }
+        let mut wave = lock().take().unwrap_or_else(|| Box::new(self.integrator.wavefront()));
+        let paths = pixels.len() as u64 * indices.len() as u64;
+        self.integrator.randomised(replicate.seed, replicate.count).accumulate(&mut wave, &pixels, indices, sums);
         *lock() = Some(wave);
+        let done = self.done.fetch_add(paths, Relaxed) + paths;
+        (self.progress)(Progress { done, total: self.planned.max(done) });
     }
 }

@@ -1,6 +1,8 @@
 //! A hash of all in a [`Description`] that can change a pixel, whichever files it came from.
 //!
 //! Every pattern here is exhaustive, so a new field or variant does not compile until it is hashed too.
+//! Checkpoints store the hash, so it must stay the same for every scene that an earlier release could read: keep the
+//! variants' names, and feed a new field only where it is not at its default.
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -38,7 +40,7 @@ trait Feed {
     }
 }
 
-/// Feeds the text of the pattern that matches, then the listed values. A field left out is an unused variable.
+/// Feeds the name of the variant that matches, then the listed values. A field left out is an unused variable.
 macro_rules! feed {
     ($($type:ty { $($pattern:pat => [$($value:expr),*],)+ })+) => {$(
         impl Feed for $type {
@@ -46,7 +48,7 @@ macro_rules! feed {
             fn feed(&self, hasher: &mut Hasher) {
                 match self {
                     $($pattern => {
-                        hasher.state.update(stringify!($pattern).as_bytes());
+                        hasher.state.update(stringify!($pattern).split(['{', '(']).next().unwrap_or_default().trim().as_bytes());
                         $($value.feed(hasher);)*
                     })+
                 }

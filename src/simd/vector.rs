@@ -179,8 +179,8 @@ impl<S: Simd> Frame<S> {
     pub fn along(z: Vector<S>, tangent: Vector<S>) -> Self {
         let tangent = tangent * tangent.abs().max_element().recip();
         let x = z.mul_add(-z.dot(tangent), tangent);
-        let x = x.length_squared().gt(1e-8).select(x.normalize(), Self::around(z).x);
-        Self { x, y: z.cross(x), z }
+        let (usable, x, any) = (x.length_squared().gt(1e-8), x.normalize(), Self::around(z));
+        Self { x: usable.select(x, any.x), y: usable.select(z.cross(x), any.y), z }
     }
 
     #[inline(always)]

@@ -2,9 +2,12 @@
 
 mod diff;
 mod flags;
+mod long;
 mod outputs;
 mod points;
 mod sampler_files;
+#[cfg(unix)]
+mod slurm;
 mod subcommands;
 mod support;
 mod sweep;

@@ -2,7 +2,6 @@
 
 use std::{
     fs,
-    io::{BufRead, BufReader},
     os::unix::fs::FileTypeExt,
     process::{Command, Stdio},
     thread,
@@ -15,21 +14,22 @@ fn signal(name: &str, process: u32) {
 }
 
 #[test]
-fn a_signal_ends_a_render_and_keeps_the_old_output() {
-    let folder = Folder::new();
-    // The warning about the missing library tells that the program is under way.
-    folder.write("mesh.obj", "mtllib missing.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl red\nf 1 2 3\n");
-    folder.write("ball.toml", &SCENE.replace("'sphere'", "'mesh', file = 'mesh.obj'"));
-    folder.write("a.exr", "old");
-    assert!(folder.succeed("ball.toml -o mesh.png").stderr.starts_with("warning: "));
-    let before = folder.list(".");
-    for (name, status) in [("INT", 130), ("TERM", 143)] {
-        let mut command = folder.command(&format!("ball.toml {ENDLESS} -o a.exr -o new/a.png"));
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        BufReader::new(child.stderr.take().unwrap()).read_line(&mut String::new()).unwrap();
-        signal(name, child.id());
-        assert_eq!(child.wait().unwrap().code(), Some(status));
-        assert_eq!((&folder.list("."), folder.read("a.exr")), (&before, b"old".to_vec()));
+fn a_signal_writes_the_image_so_far() {
+    for (name, status, flags) in [("INT", 130, ""), ("TERM", 143, "--checkpoint state"), ("INT", 130, "--time 1e6")] {
+        let folder = Folder::new();
+        let render = format!("ball.toml {ENDLESS} --size 16x16 {flags} -o a.exr");
+        // A signal that comes before the render has started ends the program at once.
+        let image = (0..12).find_map(|attempt| {
+            let mut child = folder.command(&render).stderr(Stdio::null()).spawn().unwrap();
+            thread::sleep(std::time::Duration::from_millis(200 << attempt));
+            signal(name, child.id());
+            assert_eq!(child.wait().unwrap().code(), Some(status));
+            evenlight::Image::open(folder.path("a.exr")).ok()
+        });
+        let image = image.expect("an image is written");
+        assert_eq!((image.pixels()[0], image.setting("complete")), ([0.5, 0.25, 2.0], Some("false")), "{flags}");
+        assert_eq!(image.pixels()[8 * 16 + 8], [0.25, 0.125, 1.0], "{flags}");
+        assert_eq!(folder.path("state").exists(), flags.contains("state"));
     }
 }
 

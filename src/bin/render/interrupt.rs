@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM end the program at once, unless that would leave a temporary file behind.
+//! Ctrl-C and SIGTERM end the program at once, unless there is a render to save or a file to finish.
 
 use std::{
     io, process,

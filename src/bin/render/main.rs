@@ -5,12 +5,16 @@ mod diff;
 mod init;
 mod integrate;
 mod interrupt;
+mod merge;
 mod options;
+mod outputs;
 mod points;
 mod quality;
 mod report;
 mod samplers;
 mod scene;
+mod slurm;
+mod submit;
 mod suggest;
 mod sweep;
 
@@ -65,6 +69,10 @@ enum Command {
     Points(points::Arguments),
     /// Measure how evenly the points in a file fill the unit cube
     Quality(quality::Arguments),
+    /// Put the parts of a sharded render together
+    Merge(merge::Arguments),
+    /// Render on a Slurm cluster
+    Submit(Box<submit::Arguments>),
 }
 
 fn main() -> ExitCode {
@@ -91,6 +99,8 @@ fn run() -> Result<ExitCode> {
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),
         Some(Command::Points(arguments)) => points::run(&arguments),
         Some(Command::Quality(arguments)) => quality::run(&arguments),
+        Some(Command::Merge(arguments)) => merge::run(&arguments),
+        Some(Command::Submit(arguments)) => submit::run(&arguments),
         None => scene::run(&command_line.scene),
     }?;
     Ok(ExitCode::SUCCESS)

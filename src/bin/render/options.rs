@@ -67,6 +67,14 @@ impl RenderOptions {
         settings
     }
 
+    /// Those that were given about the machine.
+    pub fn machine_flags(&self) -> impl Iterator<Item = String> {
+        self.threads
+            .map(|count| format!("--threads={count}"))
+            .into_iter()
+            .chain(self.simd.map(|level| format!("--simd={level}")))
+    }
+
     pub fn start_threads(&self) -> crate::Result {
         start_threads(self.threads)
     }
@@ -80,6 +88,10 @@ pub struct Definitions {
 }
 
 impl Definitions {
+    pub fn flags(&self) -> impl Iterator<Item = String> {
+        self.definitions.iter().map(|(name, value)| format!("--define={name}={value}"))
+    }
+
     pub fn load(&self, path: &Path) -> evenlight::Result<Scene> {
         Scene::load_with(path, &Vec::from_iter(self.definitions.iter().map(|(name, value)| (&**name, &**value))))
     }

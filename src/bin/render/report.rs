@@ -16,6 +16,8 @@ pub struct Report<'a> {
     render_seconds: f64,
     /// The mean taken.
     spp: f64,
+    /// Traced by this process.
+    paths: u64,
     error: Option<f64>,
     non_finite_pixels: usize,
 }
@@ -25,7 +27,7 @@ impl<'a> Report<'a> {
         scene: &'a Path,
         sampler: &'a str,
         settings: Settings,
-        image: &Image,
+        (image, paths): (&Image, u64),
         outputs: Vec<PathBuf>,
         [load_seconds, render_seconds]: [f64; 2],
     ) -> Self {
@@ -33,7 +35,7 @@ impl<'a> Report<'a> {
         let non_finite_pixels =
             image.pixels().iter().filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count();
         let error = image.estimated_error();
-        Self { scene, sampler, settings, outputs, load_seconds, render_seconds, spp, error, non_finite_pixels }
+        Self { scene, sampler, settings, outputs, load_seconds, render_seconds, spp, paths, error, non_finite_pixels }
     }
 
     fn pixels(&self) -> f64 {
@@ -59,7 +61,7 @@ impl<'a> Report<'a> {
 
     pub fn summary(&self) -> String {
         let Self { sampler, render_seconds, settings: Settings { width, height, simd, .. }, .. } = self;
-        let (spp, rate) = ((self.spp * 10.0).round() / 10.0, self.pixels() * self.spp / render_seconds / 1e6);
+        let (spp, rate) = ((self.spp * 10.0).round() / 10.0, self.paths as f64 / render_seconds / 1e6);
         let threads = rayon::current_num_threads();
         let plural = if threads == 1 { "" } else { "s" };
         let error = self.error.map(|error| format!("; estimated error {error:.5}")).unwrap_or_default();

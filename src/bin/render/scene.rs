@@ -1,22 +1,26 @@
 //! `render SCENE`: loads, renders, saves and reports.
 
 use std::{
+    ffi::OsString,
     path::{Path, PathBuf},
     sync::atomic::{AtomicU64, Ordering::Relaxed},
-    time::Instant,
+    time::{Duration, Instant},
 };
 
-use evenlight::{Image, Layer, Sampler, Scene, output};
+use evenlight::{
+    Layer, Progress, Sampler, Scene, Settings,
+    job::{Job, Shard},
+};
 
 use crate::{
     Result, console, interrupt,
     options::{Definitions, RenderOptions},
+    outputs,
     report::Report,
     samplers,
 };
 
-/// The most stops of exposure either way: the gain stays well within a float.
-const MAX_EXPOSURE: f32 = 100.0;
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,10 +32,10 @@ pub struct Arguments {
     sampler: Option<String>,
     /// A linear .exr or an sRGB .png; may be repeated [default: renders/<scene>-<sampler>.png and .exr]
     #[arg(short, long = "output", value_name = "FILE")]
-    outputs: Vec<PathBuf>,
+    pub outputs: Vec<PathBuf>,
     /// Brightens PNG files by this many stops; EXR files keep the true radiance
-    #[arg(long, value_name = "EV", default_value = "0", allow_hyphen_values = true, value_parser = parse_exposure)]
-    exposure: f32,
+    #[arg(long, value_name = "EV", default_value = "0", allow_hyphen_values = true, value_parser = outputs::parse_exposure)]
+    pub exposure: f32,
     /// Sample adaptively, in place of --spp, until the root of the image's relMSE is E, such as 0.02
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     target_error: Option<f64>,
@@ -41,67 +45,129 @@ pub struct Arguments {
     /// Layers to add to EXR files, for denoisers: any of albedo, normal and depth
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     aov: Vec<Layer>,
+    /// Saves the render's state there, and resumes from it if it exists
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// How often the checkpoint is saved and the image refreshed [default: 300]
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true, value_parser = parse_interval)]
+    checkpoint_every: Option<Duration>,
+    /// Renders one of N parts for `render merge`; {shard} in a file name becomes I, which counts from 0
+    #[arg(long, value_name = "I/N|auto", value_parser = parse_shard)]
+    pub shard: Option<Shard>,
     /// Show no progress bar and no summary
     #[arg(short, long)]
-    quiet: bool,
+    pub quiet: bool,
     /// Print the settings and times as one JSON object
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     definitions: Definitions,
     #[command(flatten)]
     options: RenderOptions,
 }
 
-fn parse_exposure(text: &str) -> std::result::Result<f32, String> {
-    let stops = text.parse().ok().filter(|stops: &f32| stops.abs() <= MAX_EXPOSURE);
-    stops.ok_or_else(|| format!("expected a number from -{MAX_EXPOSURE} to {MAX_EXPOSURE}"))
+fn parse_interval(text: &str) -> std::result::Result<Duration, &'static str> {
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds")
+}
+
+fn parse_shard(text: &str) -> evenlight::Result<Shard> {
+    if text.eq_ignore_ascii_case("auto") {
+        Shard::from_environment(|name| std::env::var(name).ok())
+    } else {
+        text.parse()
+    }
+}
+
+pub struct Loaded {
+    pub path: PathBuf,
+    pub scene: Scene,
+    pub sampler: Box<dyn Sampler>,
+    pub sampler_name: String,
+    pub settings: Settings,
+    outputs: Vec<PathBuf>,
+    seconds: f64,
+}
+
+impl Arguments {
+    pub fn load(&self) -> Result<Loaded> {
+        let path = self.scene.clone().ok_or("name a scene file")?;
+        // What the flags alone decide is checked first, since a scene can take long to load.
+        let chosen_sampler = self.sampler.as_deref().map(samplers::create).transpose()?;
+        let mut outputs: Vec<PathBuf> = self.outputs.iter().map(|path| self.for_shard(path)).collect();
+        self.check_outputs(&outputs)?;
+        self.options.start_threads()?;
+
+        let start = Instant::now();
+        let scene = self.definitions.load(&path)?;
+        let seconds = start.elapsed().as_secs_f64();
+        scene.warnings().iter().for_each(console::warning);
+
+        let mut settings = self.options.apply(scene.settings());
+        settings.layers.extend(&self.aov);
+        (settings.target_error, settings.time_limit) = (self.target_error, self.time);
+        let sampler_name = self.sampler.as_deref().or(scene.sampler()).unwrap_or(samplers::DEFAULT).to_owned();
+        let sampler = chosen_sampler.map_or_else(|| samplers::create(&sampler_name), Ok)?;
+        if outputs.is_empty() {
+            outputs = default_outputs(&path, sampler.name(), self.shard);
+            self.check_outputs(&outputs)?;
+        }
+        Ok(Loaded { path, scene, sampler, sampler_name, settings, outputs, seconds })
+    }
+
+    /// The flags that a [`Loaded`] does not settle.
+    pub fn forwarded(&self) -> Vec<String> {
+        let interval = self.checkpoint_every.map(|interval| format!("--checkpoint-every={}", interval.as_secs_f64()));
+        self.definitions.flags().chain(self.options.machine_flags()).chain(interval).collect()
+    }
+
+    fn for_shard(&self, path: &Path) -> PathBuf {
+        let Some(shard) = self.shard else { return path.to_owned() };
+        let part = |part: &std::ffi::OsStr| {
+            part.to_str()
+                .map_or(part.to_owned(), |text| OsString::from(text.replace("{shard}", &shard.index.to_string())))
+        };
+        path.iter().map(part).collect()
+    }
+
+    fn check_outputs(&self, outputs: &[PathBuf]) -> Result {
+        let is_png = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
+        if self.shard.is_some() && outputs.iter().any(is_png) {
+            return Err("a shard's part must be an .exr file; `render merge` can write a PNG".into());
+        }
+        if !self.aov.is_empty() && !outputs.is_empty() && outputs.iter().all(is_png) {
+            return Err("--aov needs an .exr output, since a PNG has no layers".into());
+        }
+        outputs::refuse_to_replace(
+            outputs,
+            &Vec::from_iter(self.checkpoint.iter().map(|path| self.for_shard(path))),
+            "the checkpoint",
+        )?;
+        Ok(outputs::check_destinations(outputs)?)
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let path = arguments.scene.as_deref().ok_or("name a scene file")?;
-    // What the flags alone decide is checked first, since a scene can take long to load.
-    let chosen_sampler = arguments.sampler.as_deref().map(samplers::create).transpose()?;
-    check_destinations(&arguments.outputs)?;
-    arguments.options.start_threads()?;
-
+    if arguments.checkpoint_every.is_some() && arguments.checkpoint.is_none() {
+        return Err("--checkpoint-every needs --checkpoint".into());
+    }
+    let loaded = arguments.load()?;
+    let Loaded { path, scene, sampler, settings, outputs, .. } = &loaded;
+    let checkpoint = arguments.checkpoint.as_deref().map(|path| arguments.for_shard(path));
     let start = Instant::now();
-    let scene = arguments.definitions.load(path)?;
-    let load_seconds = start.elapsed().as_secs_f64();
-    scene.warnings().iter().for_each(console::warning);
-
-    let mut settings = arguments.options.apply(scene.settings());
-    settings.layers.extend(&arguments.aov);
-    (settings.target_error, settings.time_limit) = (arguments.target_error, arguments.time);
-    let sampler = chosen_sampler.map_or_else(|| scene_sampler(&scene, path), Ok)?;
-    let mut outputs = arguments.outputs.clone();
-    if outputs.is_empty() {
-        outputs = default_outputs(path, sampler.name());
-        check_destinations(&outputs)?;
+    let mut job = Job::new(scene, &**sampler, settings, arguments.shard, checkpoint.is_some())?;
+    if let Some(path) = &checkpoint {
+        interrupt::deferred(|| job.resume(path))?.iter().for_each(|note| console::note(format_args!("note: {note}")));
     }
 
-    let is_png = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
-    if !arguments.aov.is_empty() && outputs.iter().all(is_png) {
-        return Err("--aov needs an .exr output, since a PNG has no layers".into());
-    }
-
-    let start = Instant::now();
-    let total = AtomicU64::new(0);
-    let bar = console::progress_bar(1, arguments.quiet);
-    let image = evenlight::render_with_progress(&scene, &*sampler, &settings, &|progress| {
-        // Setting the length takes a lock, which threads must not queue for.
-        if total.load(Relaxed) != progress.total {
-            total.store(progress.total, Relaxed);
-            bar.set_length(progress.total);
-        }
-        bar.set_position(progress.done);
-    })?;
-    drop(bar);
-    let render_seconds = start.elapsed().as_secs_f64();
-
-    let report = Report::new(path, sampler.name(), settings, &image, outputs, [load_seconds, render_seconds]);
+    let image = interrupt::deferred(|| work(arguments, &mut job, checkpoint.as_deref(), outputs))?;
+    let seconds = [loaded.seconds, start.elapsed().as_secs_f64()];
+    let report =
+        Report::new(path, sampler.name(), settings.clone(), (&image, job.paths_traced()), outputs.clone(), seconds);
     report.warn();
-    save(&image, &report.outputs, arguments.exposure)?;
+    outputs::save(&image, outputs, arguments.exposure)?;
     if arguments.json {
         return console::result(report.to_json());
     }
@@ -109,38 +175,61 @@ pub fn run(arguments: &Arguments) -> Result {
         console::note(report.summary());
     }
     if arguments.outputs.is_empty() {
-        report.outputs.iter().try_for_each(|path| console::result_path(path))?;
+        outputs.iter().try_for_each(|path| console::result_path(path))?;
     }
     Ok(())
 }
 
-fn scene_sampler(scene: &Scene, path: &Path) -> Result<Box<dyn Sampler>> {
-    let name = scene.sampler().unwrap_or(samplers::DEFAULT);
-    samplers::create(name).map_err(|cause| format!("{}: {cause}", path.display()).into())
+/// Renders to the end, or until a signal, and saves checkpoints and previews on the way.
+fn work(
+    arguments: &Arguments,
+    job: &mut Job,
+    checkpoint: Option<&Path>,
+    outputs: &[PathBuf],
+) -> Result<evenlight::Image> {
+    let (bar, total) = (console::progress_bar(1, arguments.quiet), AtomicU64::new(0));
+    let progress = |progress: Progress| {
+        // Setting the length takes a lock, which threads must not queue for.
+        if total.load(Relaxed) != progress.total {
+            total.store(progress.total, Relaxed);
+            bar.set_length(progress.total);
+        }
+        bar.set_position(progress.done);
+    };
+    let interval = checkpoint.map(|_| arguments.checkpoint_every.unwrap_or(CHECKPOINT_INTERVAL));
+    // A pipe takes one image, and may block.
+    let files: Vec<PathBuf> = outputs.iter().filter(|path| !evenlight::output::is_stream(path)).cloned().collect();
+    loop {
+        let start = Instant::now();
+        let finished =
+            job.run(&progress, &|| interrupt::is_pending() || interval.is_some_and(|it| start.elapsed() >= it));
+        let saved = checkpoint.map_or(Ok(()), |path| job.save(path)).map_err(Into::into);
+        let image = job.image();
+        if finished && saved.is_ok() && !interrupt::is_pending() {
+            return Ok(image);
+        }
+        let shown = files.iter().try_for_each(|path| image.save_with_exposure(path, arguments.exposure));
+        let written: Result = saved.and(shown.map_err(Into::into));
+        if !interrupt::is_pending() {
+            written?;
+            continue;
+        }
+        bar.finish_and_clear();
+        match written {
+            Ok(()) if arguments.quiet => {}
+            Ok(()) => console::note("Interrupted; the image so far is written"),
+            Err(error) => console::note(format_args!("error: {error}")),
+        }
+        return Ok(image);
+    }
 }
 
-fn default_outputs(scene: &Path, sampler: &str) -> Vec<PathBuf> {
+fn default_outputs(scene: &Path, sampler: &str, shard: Option<Shard>) -> Vec<PathBuf> {
     let sampler = sampler.replace(|letter: char| !letter.is_alphanumeric() && !"._".contains(letter), "-");
-    let named = |extension| {
+    let named = |extension: &str| {
         let mut name = scene.file_stem().unwrap_or_default().to_owned();
         name.push(format!("-{sampler}.{extension}"));
         Path::new("renders").join(name)
     };
-    vec![named("png"), named("exr")]
-}
-
-fn check_destinations(outputs: &[PathBuf]) -> evenlight::Result<()> {
-    interrupt::deferred(|| outputs.iter().try_for_each(Image::check_destination))
-}
-
-/// Tries every output even after one fails, so that the render is not lost.
-fn save(image: &Image, outputs: &[PathBuf], exposure: f32) -> Result {
-    let failures = outputs.iter().filter_map(|path| {
-        let write = || image.save_with_exposure(path, exposure);
-        // A pipe can block for ever, and needs no temporary file.
-        let result = if output::is_stream(path) { write() } else { interrupt::deferred(write) };
-        result.err().map(|error| error.to_string())
-    });
-    let failures: Vec<String> = failures.collect();
-    if failures.is_empty() { Ok(()) } else { Err(failures.join("; ").into()) }
+    shard.map_or_else(|| vec![named("png"), named("exr")], |shard| vec![named(&format!("part-{}.exr", shard.index))])
 }

@@ -6,6 +6,7 @@ use bvh::{
     bvh::{Bvh, BvhNode},
 };
 use glam::Vec3;
+use rayon::prelude::*;
 
 use super::{
     WIDTH,
@@ -14,6 +15,9 @@ use super::{
     slivers::{self, Cutter},
 };
 use crate::geometry::{Bounds, triangle::Triangle};
+
+/// The triangles that a thread takes at a time.
+const RUN: u32 = 1 << 14;
 
 #[derive(Clone, Copy)]
 enum Member {
@@ -74,18 +78,32 @@ impl Input<'_> {
     }
 
     fn items(&self) -> Vec<Item> {
-        let corners = (0..self.triangles.len() as u32).flat_map(|triangle| self.corners(triangle));
-        let all = self.primitives.iter().copied().fold(Bounds::around(corners), Bounds::union);
+        let corners =
+            || (0..self.triangles.len() as u32).into_par_iter().with_min_len(RUN as usize).map(|at| self.corners(at));
+        let triangles = corners().map(Bounds::around).reduce(|| Bounds::EMPTY, Bounds::union);
+        let all = self.primitives.iter().copied().fold(triangles, Bounds::union);
         // The builder has an absolute tolerance and squares lengths, so give it a scene of one size.
         let scale = 1e9 / all.min.abs().max(all.max.abs()).max_element().max(1e-25);
         let item = |member, bounds: Bounds| {
             let [min, max] = [bounds.min, bounds.max].map(|corner| (corner * scale).to_array().into());
             Item { member, bounds: Aabb::with_bounds(min, max) }
         };
+        let (cutter, count) = (Cutter::new(corners(), all), self.triangles.len() as u32);
         let mut items: Vec<Item> =
             (0..).zip(self.primitives).map(|(index, &bounds)| item(Member::Primitive(index), bounds)).collect();
-        let cutter = Cutter::new((0..self.triangles.len() as u32).map(|triangle| self.corners(triangle)), all);
-        let (mut first, end) = (0, self.triangles.len() as u32);
+        let runs = (0..count).into_par_iter().step_by(RUN as usize);
+        items.par_extend(runs.flat_map_iter(|first| self.triangle_items(first, count.min(first + RUN), &cutter, item)));
+        items
+    }
+
+    fn triangle_items(
+        &self,
+        mut first: u32,
+        end: u32,
+        cutter: &Cutter,
+        item: impl Fn(Member, Bounds) -> Item,
+    ) -> Vec<Item> {
+        let mut items = Vec::with_capacity(RUN as usize / 2);
         while first < end {
             let (mut bounds, mut count) = (Bounds::around(self.corners(first)), 1);
             let pieces = cutter.pieces(self.corners(first), bounds);
@@ -135,6 +153,11 @@ impl Input<'_> {
     }
 
     fn leaf(&self, items: &[Item], nodes: &[BvhNode<f32, 3>]) -> Option<Cluster> {
+        let whole =
+            |index: usize| if let Member::Triangles { count, .. } = items[index].member { count.into() } else { 0 };
+        if nodes.iter().filter_map(BvhNode::shape_index).map(whole).sum::<usize>() > WIDTH {
+            return None;
+        }
         let (mut members, mut bounds) = (Vec::with_capacity(2 * WIDTH), Bounds::EMPTY);
         for index in nodes.iter().filter_map(BvhNode::shape_index) {
             match items[index].member {

@@ -1,6 +1,7 @@
 //! Gives long thin triangles several small boxes in place of one that is nearly empty (Ernst and Greiner 2007).
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use crate::geometry::{Bounds, ROUNDING};
 
@@ -16,7 +17,7 @@ pub(super) struct Cutter {
 }
 
 impl Cutter {
-    pub fn new(triangles: impl ExactSizeIterator<Item = [Vec3; 3]>, all: Bounds) -> Self {
+    pub fn new(triangles: impl IndexedParallelIterator<Item = [Vec3; 3]>, all: Bounds) -> Self {
         let count = triangles.len() as f64;
         // A box no larger than this is met by few rays, however empty it is.
         let mut cutter = Self { piece_area: 8.0 * all.area() / count };

@@ -1,0 +1,26 @@
+//! `render merge`: puts the parts of a sharded render together.
+
+use std::path::PathBuf;
+
+use crate::{Result, console, outputs};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The files that `render --shard` wrote, in any order
+    #[arg(required = true, value_name = "PART")]
+    parts: Vec<PathBuf>,
+    /// A linear .exr or an sRGB .png; may be repeated
+    #[arg(short, long = "output", value_name = "FILE", required = true)]
+    outputs: Vec<PathBuf>,
+    /// Brightens PNG files by this many stops
+    #[arg(long, value_name = "EV", default_value = "0", allow_hyphen_values = true, value_parser = outputs::parse_exposure)]
+    exposure: f32,
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    outputs::check_destinations(&arguments.outputs)?;
+    outputs::refuse_to_replace(&arguments.outputs, &arguments.parts, "a part")?;
+    let (image, note) = evenlight::job::merge(&arguments.parts)?;
+    note.iter().for_each(|note| console::note(format_args!("note: {note}")));
+    outputs::save(&image, &arguments.outputs, arguments.exposure)
+}

@@ -1,0 +1,219 @@
+//! `render submit`: a render as a Slurm job array, with a merge job that depends on it.
+
+use std::{
+    env,
+    ffi::OsString,
+    fs,
+    path::{self, PathBuf},
+    thread,
+    time::Duration,
+};
+
+use evenlight::{
+    Settings,
+    job::{Job, Shard},
+    output,
+};
+
+use crate::{Result, console, options, scene, slurm};
+
+/// A controller that is busy or restarting may fail to answer this many times in a row.
+const PATIENCE: u32 = 30;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// How many array tasks share the image
+    #[arg(long, value_name = "N", value_parser = options::count(Shard::MAX_COUNT.into()))]
+    shards: u32,
+    /// Show progress until the image is written, and fail if a shard does
+    #[arg(long)]
+    wait: bool,
+    #[command(flatten)]
+    render: scene::Arguments,
+    /// For sbatch, such as --time=2:00:00 --cpus-per-task=32
+    #[arg(last = true, value_name = "SBATCH OPTIONS")]
+    sbatch: Vec<OsString>,
+}
+
+/// Where the scripts, parts, checkpoints and logs of one submission are.
+struct Folder(PathBuf);
+
+impl Folder {
+    /// The name of its jobs.
+    fn job_name(&self) -> String {
+        format!("evenlight-{:016x}", xxhash_rust::xxh3::xxh3_64(self.0.as_os_str().as_encoded_bytes()))
+    }
+
+    fn missing(&self, job: &Job, shards: u32) -> Vec<u32> {
+        (0..shards).filter(|index| !job.has_part(&self.0.join(format!("part-{index}.exr")), *index)).collect()
+    }
+
+    fn script(&self, name: &str, lines: &[u8]) -> Result<PathBuf> {
+        let path = self.0.join(name);
+        output::write_bytes(&path, &[b"#!/bin/sh\nset -e\n", lines, b"\n"].concat())?;
+        Ok(path)
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result {
+    let Arguments { shards, render, .. } = arguments;
+    if render.shard.is_some() || render.checkpoint.is_some() || render.json {
+        return Err("`submit` sets --shard and --checkpoint itself, and has no --json".into());
+    }
+    let mut folder = path::absolute(render.outputs.first().ok_or("name the image with -o")?)?.into_os_string();
+    folder.push(".shards");
+    let folder = Folder(folder.into());
+    let loaded = render.load()?;
+    let job =
+        Job::new(&loaded.scene, &*loaded.sampler, &loaded.settings, Some(Shard { index: 0, count: *shards }), true)?;
+    if let Some(number) = slurm::queued(&folder.job_name())?.first() {
+        return Err(
+            format!("job {number} is still working on {}; wait for it, or cancel it", folder.0.display()).into()
+        );
+    }
+
+    let missing = folder.missing(&job, *shards);
+    let (shard_script, merge_script) = write_scripts(arguments, &folder, &loaded)?;
+    let mut jobs = Vec::new();
+    let submitted = submit_all(arguments, &folder, &missing, [shard_script, merge_script], &mut jobs);
+    submitted.inspect_err(|_| slurm::cancel(&jobs))?;
+    if !render.quiet {
+        console::note(format_args!(
+            "Submitted {} of {shards} shards; parts and logs are in {}",
+            missing.len(),
+            folder.0.display()
+        ));
+    }
+    console::result(jobs.join(" "))?;
+    if arguments.wait { wait(arguments, &folder, &job, &jobs) } else { Ok(()) }
+}
+
+fn write_scripts(arguments: &Arguments, folder: &Folder, loaded: &scene::Loaded) -> Result<(PathBuf, PathBuf)> {
+    let (render, program) = (&arguments.render, slurm::quoted([env::current_exe()?]));
+    let shard = [
+        &b"cd"[..],
+        &slurm::quoted([env::current_dir()?]),
+        b"\nindex=$(($1 + SLURM_ARRAY_TASK_ID))\nexec >>",
+        &slurm::quoted([folder.0.join("shard-")])[1..],
+        b"$index.log 2>&1\nexec",
+        &program,
+        &slurm::quoted([path::absolute(&loaded.path)?]),
+        b" --threads \"${SLURM_CPUS_ON_NODE:-1}\"",
+        &slurm::quoted(flags(&loaded.settings, &loaded.sampler_name).into_iter().chain(render.forwarded())),
+        format!(" --shard $index/{} -o", arguments.shards).as_bytes(),
+        &slurm::quoted([
+            folder.0.join("part-{shard}.exr"),
+            "--checkpoint".into(),
+            folder.0.join("part-{shard}.checkpoint"),
+        ]),
+    ]
+    .concat();
+    let outputs = render
+        .outputs
+        .iter()
+        .map(|path| Ok(["-o".into(), path::absolute(path)?]))
+        .collect::<Result<Vec<[PathBuf; 2]>>>()?;
+    let merge = [
+        &b"cd"[..],
+        &slurm::quoted([&folder.0]),
+        b"\n",
+        &program[1..],
+        format!(" merge --exposure={}", render.exposure).as_bytes(),
+        &slurm::quoted(outputs.concat()),
+        &slurm::quoted((0..arguments.shards).map(|index| format!("part-{index}.exr"))),
+        b"\n: >merged",
+    ]
+    .concat();
+    // An earlier submission's, if there was one.
+    let _ = fs::remove_file(folder.0.join("merged"));
+    Ok((folder.script("shard.sh", &shard)?, folder.script("merge.sh", &merge)?))
+}
+
+/// All the settings, so that the shards depend on no default.
+fn flags(settings: &Settings, sampler: &str) -> Vec<String> {
+    let Settings {
+        width,
+        height,
+        spp,
+        replicates,
+        seed,
+        strategy,
+        heuristic,
+        light_choice,
+        light_samples,
+        bsdf_samples,
+        ..
+    } = settings;
+    let depth = settings.max_depth.map_or(-1, i64::from);
+    let plain = format!(
+        "--size={width}x{height} --spp={spp} --replicates={replicates} --seed={seed} --max-depth={depth} \
+         --strategy={strategy} --heuristic={heuristic} --light-choice={light_choice} \
+         --light-samples={light_samples} --bsdf-samples={bsdf_samples}"
+    );
+    let layers = settings.layers.iter().map(|layer| format!("--aov={layer}"));
+    plain.split(' ').map(str::to_owned).chain(layers).chain([format!("--sampler={sampler}")]).collect()
+}
+
+/// Adds each job's number to `jobs`, with the merge's last.
+fn submit_all(
+    arguments: &Arguments,
+    folder: &Folder,
+    missing: &[u32],
+    [shard, merge]: [PathBuf; 2],
+    jobs: &mut Vec<String>,
+) -> Result {
+    let (size, name) = (slurm::array_size()?, format!("--job-name={}", folder.job_name()));
+    for shards in missing.chunk_by(|a, b| a / size == b / size) {
+        let offset = shards[0] / size * size;
+        let ranges = shards
+            .chunk_by(|a, b| a + 1 == *b)
+            .map(|run| format!("{}-{}", run[0] - offset, run[run.len() - 1] - offset));
+        let ours = [name.clone(), format!("--array={}", Vec::from_iter(ranges).join(","))];
+        let log = if offset == 0 { "shard-%a.log".to_owned() } else { format!("slurm-{offset}+%a.log") };
+        jobs.push(slurm::submit(&arguments.sbatch, &ours, (&folder.0, &log), &shard, offset)?);
+    }
+    let mut ours = vec![name];
+    if !jobs.is_empty() {
+        // Otherwise a merge whose shard has failed would wait for ever.
+        ours.extend([format!("--dependency=afterok:{}", jobs.join(":")), "--kill-on-invalid-dep=yes".into()]);
+    }
+    jobs.push(slurm::submit(&arguments.sbatch, &ours, (&folder.0, "merge.log"), &merge, 0)?);
+    Ok(())
+}
+
+fn wait(arguments: &Arguments, folder: &Folder, job: &Job, jobs: &[String]) -> Result {
+    let (bar, merge) =
+        (console::progress_bar(arguments.shards.into(), arguments.render.quiet), &jobs[jobs.len() - 1..]);
+    let poll = |is_awaited: &dyn Fn(&String) -> bool| -> Result {
+        let (mut failures, mut pause) = (0, Duration::from_secs(1));
+        loop {
+            match slurm::queued(&folder.job_name()).map(|queued| queued.iter().filter(|it| is_awaited(it)).count()) {
+                Ok(0) => return Ok(()),
+                Ok(left) => {
+                    bar.set_position(bar.position().max(u64::from(arguments.shards).saturating_sub(left as u64)));
+                    failures = 0;
+                }
+                Err(error) if failures == PATIENCE => return Err(error),
+                Err(_) => failures += 1,
+            }
+            thread::sleep(pause);
+            // A shared controller should not be asked every second for hours.
+            pause = pause.mul_f64(1.05).min(Duration::from_secs(30));
+        }
+    };
+    poll(&|number| !merge.contains(number))?;
+    if let failed @ [first, ..] = &folder.missing(job, arguments.shards)[..] {
+        slurm::cancel(merge);
+        poll(&|_| true)?;
+        let (count, log) = (failed.len(), folder.0.join(format!("shard-{first}.log")));
+        let advice = "The same command redoes only what is missing";
+        return Err(
+            format!("{count} of the shards failed, first shard {first}: see {}. {advice}", log.display()).into()
+        );
+    }
+    poll(&|_| true)?;
+    if !folder.0.join("merged").exists() {
+        return Err(format!("the merge failed: see {}", folder.0.join("merge.log").display()).into());
+    }
+    Ok(())
+}

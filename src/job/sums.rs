@@ -1,0 +1,109 @@
+//! The running sums of a render with the same count in every pixel.
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use super::Shard;
+use crate::render::{Moments, Replicate, Tracer};
+
+/// The paths in a task, and the most between two looks at whether to stop.
+const TASK: usize = 4096;
+const STEP: u32 = 1 << 15;
+
+/// One pixel of one replicate.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Cell {
+    pub sum: [f64; 3],
+    /// How many samples that is: always the first ones.
+    pub taken: u64,
+}
+
+pub(super) struct Sums {
+    pub shard: Shard,
+    pub pixels: usize,
+    pub replicates: Vec<Replicate>,
+    /// By replicate and pixel. If `folded` is in use they are only those of replicate number `current`.
+    pub cells: Vec<Cell>,
+    /// The finished replicates, by pixel. This saves memory, but cannot be continued to a larger count.
+    folded: Vec<Moments>,
+    current: usize,
+}
+
+impl Sums {
+    /// `None` if there is not enough memory.
+    pub fn new(shard: Shard, pixels: usize, replicates: Vec<Replicate>, keep_all: bool) -> Option<Self> {
+        let folds = !keep_all && replicates.len() > 1;
+        let cells = bytemuck::try_zeroed_vec(pixels.checked_mul(if folds { 1 } else { replicates.len() })?).ok()?;
+        let folded = vec![Moments::default(); if folds { pixels } else { 0 }];
+        Some(Self { shard, pixels, replicates, cells, folded, current: 0 })
+    }
+
+    pub fn paths_wanted(&self) -> u64 {
+        self.replicates.iter().map(|it| u64::from(it.count)).sum::<u64>() * self.pixels as u64
+    }
+
+    pub fn paths_taken(&self) -> u64 {
+        let folded: u64 = self.replicates[..self.current].iter().map(|it| u64::from(it.count)).sum();
+        folded * self.pixels as u64 + self.cells.iter().map(|cell| cell.taken).sum::<u64>()
+    }
+
+    /// Goes on until all is done or the tracer stops. Passes over the image keep it even meanwhile.
+    pub fn advance(&mut self, tracer: &Tracer) {
+        for number in self.current..self.replicates.len() {
+            let replicate = self.replicates[number];
+            let cells = &mut self.cells[(number - self.current) * self.pixels..][..self.pixels];
+            let mut least = cells.iter().map(|cell| cell.taken as u32).min().unwrap_or(replicate.count);
+            while least < replicate.count {
+                let end = pass_end(least).min(replicate.count);
+                let length = TASK.div_ceil((end - least) as usize);
+                cells.par_chunks_mut(length).with_max_len(1).enumerate().for_each(|(task, cells)| {
+                    top_up(tracer, replicate, end, cells, |at| self.shard.place(task * length + at));
+                });
+                if tracer.has_stopped() {
+                    return;
+                }
+                least = end;
+            }
+            if !self.folded.is_empty() {
+                for (moments, cell) in self.folded.iter_mut().zip(cells) {
+                    moments.add(std::mem::replace(cell, Cell::zeroed()).sum, replicate.count);
+                }
+                self.current += 1;
+            }
+        }
+    }
+
+    /// Of the samples so far.
+    pub fn moments(&self, pixel: usize) -> Moments {
+        let mut moments = self.folded.get(pixel).copied().unwrap_or_default();
+        let cells = self.cells[pixel..].iter().step_by(self.pixels).filter(|cell| cell.taken > 0);
+        cells.for_each(|cell| moments.add(cell.sum, cell.taken as u32));
+        moments
+    }
+}
+
+/// Long runs of one pixel's samples trace fastest, so the early passes grow quickly.
+fn pass_end(least: u32) -> u32 {
+    match least {
+        0..4 => 4,
+        4..32 => 32,
+        32..256 => 256,
+        _ => (least + 1).checked_next_power_of_two().unwrap_or(u32::MAX),
+    }
+}
+
+/// Brings `cells` up to `end` samples.
+fn top_up(tracer: &Tracer, replicate: Replicate, end: u32, cells: &mut [Cell], place: impl Fn(usize) -> usize) {
+    let mut first = 0;
+    for alike in cells.chunk_by_mut(|a, b| a.taken == b.taken) {
+        let places = first..first + alike.len();
+        first = places.end;
+        while alike[0].taken < end.into() && !tracer.should_stop() {
+            let indices = alike[0].taken as u32..(alike[0].taken as u32).saturating_add(STEP).min(end);
+            let mut sums: Vec<[f64; 3]> = alike.iter().map(|cell| cell.sum).collect();
+            tracer.accumulate(replicate, places.clone().map(&place), indices.clone(), &mut sums);
+            alike.iter_mut().zip(sums).for_each(|(cell, sum)| *cell = Cell { sum, taken: indices.end.into() });
+        }
+    }
+}
