@@ -28,12 +28,16 @@ pub(super) fn find_lights<S: Simd, const PLAIN: bool>(
     integrator.draw_at(slot, vertices, [true, true, sampler.candidates() > 1, false], draws);
     for start in vertices.groups(simd) {
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
-        let receiver = Receivers {
-            position: vertex.position,
-            affinity: group.affinity(&integrator.scene.palette, &vertex),
-            offset: vertex.offset,
-        };
-        lights.store(start, sampler.sample::<S, PLAIN>(&receiver, &draws.load(simd, start), live));
+        let receiver = Receivers { position: vertex.position, offset: vertex.offset };
+        lights.store(
+            start,
+            sampler.sample::<S, PLAIN>(
+                &receiver,
+                &group.affinity(&integrator.scene.palette, &vertex),
+                &draws.load(simd, start),
+                live,
+            ),
+        );
     }
 }
 

@@ -20,12 +20,17 @@ impl Group {
     pub fn affinity<S: Simd>(&self, palette: &Palette, vertex: &Vertices<S>) -> Affinities<S> {
         let zero = Vector::zero(vertex.offset.simd());
         match self.kind {
-            Kind::RoughGlass => Affinities { normal: zero, mirror: zero, alpha_2: zero.x },
+            Kind::RoughGlass => Affinities { position: vertex.position, normal: zero, mirror: zero, alpha_2: zero.x },
             Kind::RoughPlastic | Kind::RoughMetal | Kind::MetallicRoughness => {
                 let alpha_2 = palette.materials.fetch(vertex.material).alpha.square();
-                Affinities { normal: vertex.normal, mirror: vertex.view.reflect(vertex.shading_normal), alpha_2 }
+                Affinities {
+                    position: vertex.position,
+                    normal: vertex.normal,
+                    mirror: vertex.view.reflect(vertex.shading_normal),
+                    alpha_2,
+                }
             }
-            _ => Affinities { normal: vertex.normal, mirror: zero, alpha_2: zero.x },
+            _ => Affinities { position: vertex.position, normal: vertex.normal, mirror: zero, alpha_2: zero.x },
         }
     }
 }

@@ -61,8 +61,10 @@ record! {
 }
 
 record! {
-    /// From which directions a point takes light, as far as the choice of a light goes.
+    /// A point and the directions from which it takes light: all that the choice of a light depends on. A ray carries
+    /// it along, since from the ray's own origin the chances could round another way.
     struct Affinity, Affinities {
+        position: Vector,
         /// Of the true surface, or zero where light may come through it.
         normal: Vector,
         /// The middle of its glossy lobe, and the square of its microfacet width: 0 if it has none.
@@ -76,7 +78,6 @@ pub(crate) struct Receivers<S: Simd> {
     pub position: Vector<S>,
     /// How far from `position` their shadow rays start.
     pub offset: Float<S>,
-    pub affinity: Affinities<S>,
 }
 
 record! {

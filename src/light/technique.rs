@@ -61,10 +61,16 @@ impl<'a> LightSampler<'a> {
 
     /// Picks a light and a direction towards it. There must be a candidate.
     #[inline(always)]
-    pub fn sample<S: Simd, const PLAIN: bool>(&self, at: &Receivers<S>, draw: &Draws<S>, live: Mask<S>) -> Incident<S> {
+    pub fn sample<S: Simd, const PLAIN: bool>(
+        &self,
+        at: &Receivers<S>,
+        affinity: &Affinities<S>,
+        draw: &Draws<S>,
+        live: Mask<S>,
+    ) -> Incident<S> {
         let (index, chance) = match self.chooser {
             Chooser::Fixed(choice) => choice.pick(draw.choice),
-            Chooser::Tree(tree) => tree.pick(live.simd(), at, draw.choice, live),
+            Chooser::Tree(tree) => tree.pick(live.simd(), affinity, draw.choice, live),
         };
         let (light, live) = (self.lighting.emitters.fetch(index), live & chance.gt(0.0));
         let (zero, nothing) = (chance.constant(0.0), Vector::zero(live.simd()));
@@ -120,14 +126,14 @@ impl<'a> LightSampler<'a> {
         if !PLAIN && !self.lighting.glows.paints.is_empty() {
             color = color * self.lighting.glows.factor(emits.simd(), index, surface.position, emits);
         }
-        (color, density * self.chance(index, rays, sender, emits))
+        (color, density * self.chance(index, sender, emits))
     }
 
     /// With which the environment is picked where the rays of `escaped` started. There must be one.
     #[inline(always)]
     pub fn chance_of_environment<S: Simd>(&self, rays: &Rays<S>, sender: &Affinities<S>, escaped: Mask<S>) -> Float<S> {
         match self.environment().filter(|(_, sky)| sky.brightness(self.compensated) > 0.0) {
-            Some((index, _)) => self.chance(rays.hit.constant(*index), rays, sender, escaped),
+            Some((index, _)) => self.chance(rays.hit.constant(*index), sender, escaped),
             None => rays.reach.constant(0.0),
         }
     }
@@ -146,13 +152,10 @@ impl<'a> LightSampler<'a> {
     }
 
     #[inline(always)]
-    fn chance<S: Simd>(&self, index: Int<S>, rays: &Rays<S>, sender: &Affinities<S>, live: Mask<S>) -> Float<S> {
+    fn chance<S: Simd>(&self, index: Int<S>, sender: &Affinities<S>, live: Mask<S>) -> Float<S> {
         match self.chooser {
             Chooser::Fixed(choice) => choice.chance(index),
-            Chooser::Tree(tree) => {
-                let at = Receivers { position: rays.origin, affinity: *sender, offset: rays.reach.constant(0.0) };
-                tree.chance(live.simd(), &at, index, live)
-            }
+            Chooser::Tree(tree) => tree.chance(live.simd(), sender, index, live),
         }
     }
 }

@@ -29,7 +29,8 @@ const LIGHTS: [&str; 15] = [
 ];
 const POSITION: Vec3 = Vec3::new(0.7, 0.9, 1.5);
 
-const AFFINITY: Affinity = Affinity { normal: Vec3::new(0.0, -0.6, -0.8), mirror: Vec3::NEG_Z, alpha_2: 0.1 };
+const AFFINITY: Affinity =
+    Affinity { position: POSITION, normal: Vec3::new(0.0, -0.6, -0.8), mirror: Vec3::NEG_Z, alpha_2: 0.1 };
 
 type Case = (&'static str, Strategy, LightChoice);
 
@@ -67,8 +68,8 @@ impl Probe {
     /// The direction, weight and density.
     fn sample(&self, position: Vec3, draw: Draw) -> (Vec3, Vec3, f32) {
         narrow!(simd => {
-            let at = Receivers { position: position.splat(simd), affinity: AFFINITY.splat(simd), offset: 0.0.splat(simd) };
-            let light = LightSampler::new(&self.scene.lighting, &self.settings).sample::<_, false>(&at, &draw.splat(simd), Mask::splat(simd, true));
+            let at = Receivers { position: position.splat(simd),  offset: 0.0.splat(simd) };
+            let light = LightSampler::new(&self.scene.lighting, &self.settings).sample::<_, false>(&at, &Affinity { position, ..AFFINITY }.splat(simd), &draw.splat(simd), Mask::splat(simd, true));
             (first_vector(light.direction), first_vector(light.weight), first(light.density))
         })
     }
@@ -76,19 +77,21 @@ impl Probe {
     /// The radiance and density that a ray finds.
     fn look(&mut self, direction: Vec3) -> (Vec3, f32) {
         narrow!(simd => {
-                    self.rays.set_len(1);
-                    self.rays.store(0, crate::geometry::Rays::from_afar(POSITION.splat(simd), direction.splat(simd)));
-                    self.scene.geometry.find_nearest(simd, &mut self.rays, &mut self.traversal);
-                    let (ray, live) = (self.rays.load(simd, 0), self.rays.live(simd, 0));
-                    let (lights, sender) = (LightSampler::new(&self.scene.lighting, &self.settings), AFFINITY.splat(simd));
-                    let found = if ray.reach.as_slice()[0].is_finite() {
-                        Some(lights.at_hit::<_, false>(&ray, &sender, &self.scene.geometry.surfaces::<_, false>(&ray, live), live))
-                    } else {
-                        let (radiance, density) = lights.at_infinity(ray.direction);
-        Some((radiance, density * lights.chance_of_environment(&ray, &sender, live)))
-                    };
-                    found.map_or((Vec3::ZERO, 0.0), |(radiance, density)| (first_vector(radiance), first(density)))
-                })
+                            self.rays.set_len(1);
+                            self.rays.store(0, crate::geometry::Rays::from_afar(POSITION.splat(simd), direction.splat(simd)));
+                            self.scene.geometry.find_nearest(simd, &mut self.rays, &mut self.traversal);
+                            let (ray, live) = (self.rays.load(simd, 0), self.rays.live(simd, 0));
+                            let (lights, sender) = (LightSampler::new(&self.scene.lighting, &self.settings), AFFINITY.splat(simd));
+                            let found = if ray.reach.as_slice()[0].is_finite() {
+                                let surface = self.scene.geometry.surfaces::<_, false>(&ray, live);
+        let front = first(surface.normal.dot(ray.direction)) < 0.0;
+        front.then(|| lights.at_hit::<_, false>(&ray, &sender, &surface, live))
+                            } else {
+                                let (radiance, density) = lights.at_infinity(ray.direction);
+                Some((radiance, density * lights.chance_of_environment(&ray, &sender, live)))
+                            };
+                            found.map_or((Vec3::ZERO, 0.0), |(radiance, density)| (first_vector(radiance), first(density)))
+                        })
     }
 }
 

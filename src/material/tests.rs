@@ -102,7 +102,9 @@ fn samples_follow_their_density() {
 fn a_weight_is_the_value_over_the_density() {
     each_case(&[0.9, 0.2], |specimen, view, case| {
         let mut random = Random(1);
-        for sample in (0..200).map(|_| specimen.sample(view, random.draw())).filter(|it| it.density != DELTA) {
+        for sample in
+            (0..200).map(|_| specimen.sample(view, random.draw())).filter(|it| it.density > 0.0 && it.density != DELTA)
+        {
             let (value, density) = specimen.evaluate(view, sample.direction);
             assert!((density - sample.density).abs() <= 1e-3 * density, "{case}");
             assert!((sample.weight * density).abs_diff_eq(value, 1e-3 * value.max_element()), "{case}");

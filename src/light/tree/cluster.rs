@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use crate::{
-    light::{Affinities, Emitter, Receivers, kind},
+    light::{Affinities, Emitter, kind},
     simd::{Float, Simd, Vector, record},
 };
 
@@ -93,14 +93,14 @@ impl<S: Simd> Clusters<S> {
     /// A disk of lights gives a surface that faces it their power times the product of the two heights, over the
     /// squared distances to its nearest point and to its rim. This takes bounds on the heights.
     #[inline(always)]
-    pub fn importance(&self, at: &Receivers<S>, glossy: bool) -> Float<S> {
+    pub fn importance(&self, at: &Affinities<S>, glossy: bool) -> Float<S> {
         let (to_center, zero) = (self.center - at.position, Vector::zero(self.power.simd()));
         let radius_2 = self.half_size.length_squared();
         let far_2 = to_center.dot_add(to_center, radius_2).max(1e-30);
         let near_2 =
             (to_center.abs() - self.half_size).max(zero).length_squared().max(radius_2.mul_add(NEAREST, 1e-30));
         let inverse_far = far_2.inverse_sqrt();
-        let Affinities { normal, mirror, alpha_2 } = at.affinity;
+        let Affinities { normal, mirror, alpha_2, .. } = *at;
         // A receiver that lets light through has no normal, and takes it from all sides.
         let all_round = (1.0 - normal.length_squared()).max(0.0);
         let arriving = normal.abs().dot_add(self.half_size, normal.dot(to_center)).mul_add(inverse_far, all_round);

@@ -8,7 +8,7 @@ mod cluster;
 pub(super) use cluster::Cluster;
 
 use self::cluster::LEAF;
-use super::Receivers;
+use super::Affinities;
 use crate::simd::{Float, Int, Mask, Record, Simd, Table, simd};
 
 /// The children of the root, and of other nodes.
@@ -37,20 +37,20 @@ enum Guide<S: Simd> {
 impl LightTree {
     /// Also gives the light's chance, which is 0 where no light can reach.
     #[simd]
-    pub fn pick<S: Simd>(&self, simd: S, at: &Receivers<S>, sample: Float<S>, live: Mask<S>) -> (Int<S>, Float<S>) {
+    pub fn pick<S: Simd>(&self, simd: S, at: &Affinities<S>, sample: Float<S>, live: Mask<S>) -> (Int<S>, Float<S>) {
         self.descend(simd, at, Guide::Sample(sample), live)
     }
 
     #[simd]
     #[inline(never)]
-    pub fn chance<S: Simd>(&self, simd: S, at: &Receivers<S>, index: Int<S>, live: Mask<S>) -> Float<S> {
+    pub fn chance<S: Simd>(&self, simd: S, at: &Affinities<S>, index: Int<S>, live: Mask<S>) -> Float<S> {
         let (reached, chance) = self.descend(simd, at, Guide::Trail(self.trails.fetch(index)), live);
         chance.or_else(reached.eq(index), 0.0)
     }
 
     #[inline(always)]
-    fn descend<S: Simd>(&self, simd: S, at: &Receivers<S>, mut guide: Guide<S>, live: Mask<S>) -> (Int<S>, Float<S>) {
-        let glossy = (live & at.affinity.alpha_2.gt(0.0)).any();
+    fn descend<S: Simd>(&self, simd: S, at: &Affinities<S>, mut guide: Guide<S>, live: Mask<S>) -> (Int<S>, Float<S>) {
+        let glossy = (live & at.alpha_2.gt(0.0)).any();
         let blank = (Float::splat(simd, 0.0), Int::splat(simd, LEAF));
         let mut children = [blank; FEW];
         let children = &mut children[..self.root.len().min(FEW)];
