@@ -7,7 +7,7 @@ render() { cargo run --quiet --release -- "$@"; }
 # Veach's three panels, with few samples so that each technique's weakness shows.
 for strategy in light bsdf mis; do
     render scenes/veach_mis.toml --sampler independent --spp 16 --size 480x320 --strategy $strategy \
-        -o renders/gallery/veach-$strategy.png
+        --light-choice uniform -o renders/gallery/veach-$strategy.png
 done
 
 for scene in still_life pawns; do

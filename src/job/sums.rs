@@ -1,5 +1,7 @@
 //! The running sums of a render with the same count in every pixel.
 
+use std::time::Instant;
+
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
@@ -9,6 +11,8 @@ use crate::render::{Moments, Replicate, Tracer};
 /// The paths in a task, and the most between two looks at whether to stop.
 const TASK: usize = 4096;
 const STEP: u32 = 1 << 15;
+/// Short, so that every pixel soon has some samples.
+const FIRST_PASS: u32 = 4;
 
 /// One pixel of one replicate.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -50,12 +54,14 @@ impl Sums {
 
     /// Goes on until all is done or the tracer stops. Passes over the image keep it even meanwhile.
     pub fn advance(&mut self, tracer: &Tracer) {
+        let start = Instant::now();
         for number in self.current..self.replicates.len() {
             let replicate = self.replicates[number];
             let cells = &mut self.cells[(number - self.current) * self.pixels..][..self.pixels];
             let mut least = cells.iter().map(|cell| cell.taken as u32).min().unwrap_or(replicate.count);
             while least < replicate.count {
-                let end = pass_end(least).min(replicate.count);
+                let rate = tracer.paths_done() as f64 / self.pixels as f64 / start.elapsed().as_secs_f64();
+                let end = pass_end(least, if least == 0 { 0.0 } else { rate }).min(replicate.count);
                 let length = TASK.div_ceil((end - least) as usize);
                 cells.par_chunks_mut(length).with_max_len(1).enumerate().for_each(|(task, cells)| {
                     top_up(tracer, replicate, end, cells, |at| self.shard.place(task * length + at));
@@ -83,14 +89,10 @@ impl Sums {
     }
 }
 
-/// Long runs of one pixel's samples trace fastest, so the early passes grow quickly.
-fn pass_end(least: u32) -> u32 {
-    match least {
-        0..4 => 4,
-        4..32 => 32,
-        32..256 => 256,
-        _ => (least + 1).checked_next_power_of_two().unwrap_or(u32::MAX),
-    }
+/// Long runs of one pixel's samples trace fastest, so a pass takes all that fit in a second, and at least doubles.
+fn pass_end(least: u32, samples_a_second: f64) -> u32 {
+    let end = least.saturating_mul(2).max(samples_a_second as u32).max(FIRST_PASS);
+    if least >= 1 << 31 { u32::MAX } else { 1 << end.ilog2() }
 }
 
 /// Brings `cells` up to `end` samples.
