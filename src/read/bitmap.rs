@@ -45,7 +45,6 @@ impl Bitmaps {
     }
 
     /// An image inside another file. `name` is what a warning calls it.
-    #[allow(dead_code)]
     pub fn decode(&mut self, bytes: &[u8], name: &str) -> std::result::Result<Arc<Bitmap>, String> {
         Ok(self.convert(Stored::decode(Cursor::new(bytes)).map_err(|cause| cause.to_string())?, name))
     }

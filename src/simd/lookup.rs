@@ -1,6 +1,4 @@
-//! The instructions that `fearless_simd` lacks: gathers, word permutes, reciprocals and prefetches. The crate's only `unsafe`.
-
-#![allow(unsafe_code, reason = "hardware gathers; the gain is measured in docs/architecture.md")]
+//! The operations that `fearless_simd` lacks: gathers, word permutes, reciprocals and prefetches.
 
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::Level;
@@ -29,18 +27,10 @@ macro_rules! by_level {
 }
 
 /// `words[index]` in each lane. An index past the end reads the last word, so dead lanes are harmless.
+///
+/// Plain loads were measured to be no slower than the gather instructions, which would need `unsafe`.
 #[inline(always)]
 pub(crate) fn gather<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
-    by_level!(index.simd(), token,
-        avx512: Int::load(index.simd(), &x86::gather_avx512(token, words, index.as_slice())),
-        avx2: Int::load(index.simd(), &x86::gather_avx2(token, words, index.as_slice())),
-        else: gather_one_by_one(words, index),
-    )
-}
-
-/// For levels that are the target's baseline, and so need no inlining.
-#[inline]
-fn gather_one_by_one<S: Simd>(words: &[u32], index: Int<S>) -> Int<S> {
     let mut found = [0; 16];
     for (found, &index) in found[..lane_count::<S>()].iter_mut().zip(index.as_slice()) {
         *found = words[(index as usize).min(words.len() - 1)];
@@ -70,7 +60,7 @@ pub(super) fn permute<S: Simd>(words: &[u32; 32], index: Int<S>) -> Int<S> {
     by_level!(index.simd(), token,
         avx512: Int::load(index.simd(), &x86::permute_avx512(token, words, index.as_slice())),
         avx2: Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
-        else: gather_one_by_one(words, index),
+        else: gather(words, index),
     )
 }
 
@@ -145,30 +135,6 @@ mod x86 {
     fn register<T: bytemuck::Pod>(words: &[u32]) -> T {
         pod_read_unaligned(bytemuck::cast_slice(&words[..size_of::<T>() / 4]))
     }
-
-    /// The last index that a gather may read.
-    #[inline(always)]
-    fn last_index(words: &[u32]) -> i32 {
-        i32::try_from(words.len().wrapping_sub(1)).expect("a table has from 1 to 2^31 words")
-    }
-
-    kernel!(
-        #[inline(always)]
-        pub fn gather_avx512(_token: Avx512, words: &[u32], index: &[u32]) -> [u32; 16] {
-            let index = _mm512_min_epu32(register(index), _mm512_set1_epi32(last_index(words)));
-            // SAFETY: every index is from 0 to the last of `words`.
-            cast(unsafe { _mm512_i32gather_epi32::<4>(index, words.as_ptr().cast()) })
-        }
-    );
-
-    kernel!(
-        #[inline(always)]
-        pub fn gather_avx2(_token: Avx2, words: &[u32], index: &[u32]) -> [u32; 8] {
-            let index = _mm256_min_epu32(register(index), _mm256_set1_epi32(last_index(words)));
-            // SAFETY: every index is from 0 to the last of `words`.
-            cast(unsafe { _mm256_i32gather_epi32::<4>(words.as_ptr().cast(), index) })
-        }
-    );
 
     kernel!(
         #[inline(always)]
