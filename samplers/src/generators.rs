@@ -52,6 +52,12 @@ pub(crate) fn korobov(count: u32, dimensions: usize) -> u32 {
     best_of(&rank(candidates(count, 0, CANDIDATES), projections), cost, error).value
 }
 
+/// The first number from `target` on that is coprime to the count.
+pub(crate) fn next_unit(target: u32, count: u32) -> u32 {
+    let is_unit = |&value: &u32| convergents(value, count).last().is_some_and(|(remainder, _)| remainder == 1);
+    (target..count).find(is_unit).unwrap_or(1)
+}
+
 /// 1, a, a², … modulo the count.
 pub(crate) fn powers(generator: u64, count: u32) -> impl Iterator<Item = u32> {
     let generator = (generator % u64::from(count)) as u32;

@@ -20,6 +20,20 @@ pub(crate) enum Purpose {
 
 const GOLDEN_STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// SplitMix64's output function.
+#[inline]
+pub(crate) fn mix_wide(word: u64) -> u64 {
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
+}
+
+/// 64 random bits for each key and number: that element of the key's SplitMix64 stream.
+#[inline]
+pub(crate) fn random(key: u64, number: u64) -> u64 {
+    mix_wide(key.wrapping_add(number.wrapping_mul(GOLDEN_STEP)))
+}
+
 /// A stream of scalar keys: SplitMix64 (Steele, Lea and Flood 2014).
 pub(crate) struct Keys(u64);
 
@@ -33,14 +47,12 @@ impl Keys {
     /// The next 64 random bits.
     pub(crate) fn next_wide(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(GOLDEN_STEP);
-        let word = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        word ^ word >> 31
+        mix_wide(self.0)
     }
 
     /// The bits at `position` in the stream that starts from `state`.
     pub(crate) fn nth_wide(state: u64, position: u64) -> u64 {
-        Self(state.wrapping_add(position.wrapping_mul(GOLDEN_STEP))).next_wide()
+        random(state, position.wrapping_add(1))
     }
 
     /// The next key.

@@ -10,7 +10,7 @@ use crate::{
 };
 
 /// The most 32-bit lanes of any instruction set.
-const MAX_LANES: usize = 16;
+pub(crate) const MAX_LANES: usize = 16;
 
 /// How many vectors are prepared side by side. Hashes are long chains of slow multiplications, and one alone leaves
 /// the processor idle.

@@ -7,6 +7,7 @@
 //! [`registry`] lists the built-in samplers, such as [`Sobol`], [`Halton`] and [`Lattice`], and [`parse`] finds one by
 //! name. Each is unbiased at any count and slot. Their values are multiples of 2⁻²⁴, and the same on every instruction
 //! set. The same constructions give [`Points`] in double precision, which [`quality`] measures and [`integrate`] uses.
+//! [`mod@array`] drives Markov chains with Array-RQMC.
 //!
 //! # A table of points
 //!
@@ -46,6 +47,7 @@
 //! ```
 
 mod arithmetic;
+pub mod array;
 mod darts;
 mod digital;
 mod directions;

@@ -9,6 +9,7 @@ mod images;
 mod nested;
 mod order;
 
+pub(crate) use crate::hash::random;
 pub(crate) use axis::{Axis, Generator};
 pub(crate) use binary::BinaryNet;
 pub(crate) use order::{LatinColumn, ShuffledNet};
@@ -86,15 +87,6 @@ pub(crate) fn in_stratum(stratum: u64, jitter: f64, strata: f64) -> f64 {
     // The sum can round up to the start of the next stratum.
     let last = f64::from_bits((start + 1.0).to_bits() - 1);
     (start + jitter).min(last) / strata
-}
-
-/// 64 random bits for each key and number: that element of the key's SplitMix64 stream.
-#[inline]
-pub(crate) fn random(key: u64, number: u64) -> u64 {
-    let word = key.wrapping_add(number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    word ^ word >> 31
 }
 
 /// Scales random bits to a number below `limit`.

@@ -19,7 +19,10 @@ pub use functions::TestFunction;
 pub use interval::Estimate;
 pub use sensitivity::{Sensitivity, sensitivity};
 
-use crate::{Error, PointSet, Request, Result, Sampler, Scramble};
+use crate::{
+    Error, PointSet, Request, Result, Sampler, Scramble,
+    hash::{Keys, mix_wide},
+};
 
 const MAX_REPLICATES: u32 = 1 << 20;
 
@@ -49,13 +52,7 @@ fn randomisations(request: &Request, replicates: u32) -> Result<impl Iterator<It
 
 /// The seed of one of many independent randomisations that belong to `seed`.
 pub fn derive_seed(seed: u64, number: u64) -> u64 {
-    // SplitMix64's output function (Steele, Lea and Flood 2014).
-    let mix = |word: u64| {
-        let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        word ^ word >> 31
-    };
-    mix(mix(seed).wrapping_add(number.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)))
+    Keys::nth_wide(mix_wide(seed), number)
 }
 
 /// Shows `visit` the points in blocks that fit in the cache.

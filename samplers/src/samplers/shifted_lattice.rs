@@ -49,6 +49,11 @@ pub(super) fn fill(
     lanes::run(&kernel, batch, columns);
 }
 
+/// Fills any slot from these components. The slot only picks the shift.
+pub(crate) fn fill_from_vector(batch: &Batch, vector: [u32; SLOT_DIMENSIONS], columns: Columns) {
+    fill(batch, columns, Indexing::Linear, usize::MAX, |dimension| vector[dimension % SLOT_DIMENSIONS].into());
+}
+
 struct ShiftedLattice {
     indexing: Indexing,
     /// From one point to the next, as fractions of 2⁶⁴.

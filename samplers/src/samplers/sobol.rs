@@ -65,6 +65,12 @@ pub(super) fn fill(batch: &Batch, columns: Columns) {
     lanes::run(&SobolSlot::new(slot, batch.count, order, &mut keys), batch, columns);
 }
 
+/// The table's slot `block`, whatever the batch's slot is. That only picks the scramble.
+pub(crate) fn fill_rows(batch: &Batch, block: u32, columns: Columns) {
+    let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);
+    lanes::run(&SobolSlot::new(block % TABLE_SLOTS, batch.count, None, &mut keys), batch, columns);
+}
+
 /// As [`fill`], on other upper-triangular matrices. Latin hypercube columns fill up their last slot.
 pub(super) fn fill_from_table(table: &[Matrix], batch: &Batch, mut columns: Columns) {
     let slots = table.len().div_ceil(SLOT_DIMENSIONS) as u32;

@@ -1,0 +1,131 @@
+//! Array-RQMC (L'Ecuyer, Lécot and Tuffin 2008): many Markov chains that move together.
+//!
+//! Before each step the live chains are sorted by a key, and the chain of rank i takes row i of a freshly randomised
+//! point set. Chains in like states so take unlike steps. Each chain alone still sees independent uniform numbers, so a
+//! mean over the chains is unbiased whatever the key. A good key keeps chains with like futures together.
+//!
+//! The chains of one run depend on each other, so an error bar takes several runs with different seeds.
+//!
+//! ```
+//! use evenlight_samplers::array::{Chain, Driver, Rule};
+//!
+//! /// Adds up 20 uniform numbers.
+//! struct Sum;
+//!
+//! impl Chain for Sum {
+//!     type State = (u32, f32);
+//!
+//!     fn dimensions(&self) -> usize {
+//!         1
+//!     }
+//!
+//!     fn key(&self, &(_, sum): &Self::State) -> u32 {
+//!         (sum * 1000.0) as u32
+//!     }
+//!
+//!     fn step(&self, (steps, sum): &mut Self::State, numbers: &[f32]) -> bool {
+//!         (*steps, *sum) = (*steps + 1, *sum + numbers[0]);
+//!         *steps < 20
+//!     }
+//! }
+//!
+//! let mut states = vec![(0, 0.0); 4096];
+//! Driver::new(Rule::Sobol, 4096).run(&Sum, &mut states, 7);
+//! // Independent chains would miss the variance, 20/12, by about 0.04.
+//! let variance = states.iter().map(|(_, sum)| (sum - 10.0).powi(2)).sum::<f32>() / 4096.0;
+//! assert!((variance - 20.0 / 12.0).abs() < 0.005);
+//! ```
+
+mod hilbert;
+mod rule;
+mod sort;
+
+pub use hilbert::{hilbert_key, hilbert_keys};
+pub use rule::Rule;
+
+use crate::{Batch, SLOT_DIMENSIONS, SimdLevel, integrate::derive_seed};
+
+/// A Markov chain that a [`Driver`] can run.
+pub trait Chain {
+    /// All that the future of one chain depends on, and what it has gathered.
+    type State;
+
+    /// How many numbers a step takes. The first ones are the best stratified.
+    fn dimensions(&self) -> usize;
+
+    /// The state's place in the order. For a state of several coordinates there is [`hilbert_key`].
+    fn key(&self, state: &Self::State) -> u32;
+
+    /// Moves on with `numbers` from [0, 1), and tells whether the chain is still live.
+    fn step(&self, state: &mut Self::State, numbers: &[f32]) -> bool;
+}
+
+/// Sorts chains and deals out points. It keeps its working memory from call to call.
+#[derive(Debug)]
+pub struct Driver {
+    rule: Rule,
+    chains: u32,
+    simd: SimdLevel,
+    sorter: sort::Sorter,
+}
+
+/// How many rows of points are made at once.
+const ROWS: usize = 4096;
+
+impl Driver {
+    /// For an array that starts with this many chains.
+    pub fn new(rule: Rule, chains: u32) -> Self {
+        Self { rule, chains, simd: SimdLevel::best(), sorter: sort::Sorter::default() }
+    }
+
+    /// With this as the widest instruction set. It never changes the values.
+    pub fn with_simd(self, simd: SimdLevel) -> Self {
+        Self { simd, ..self }
+    }
+
+    /// Steps each of `states` until it is no longer live. They keep their places.
+    ///
+    /// # Panics
+    /// If there are more states than chains.
+    pub fn run<C: Chain>(&mut self, chain: &C, states: &mut [C::State], seed: u64) {
+        let mut live = Vec::from_iter(states);
+        let (mut columns, mut numbers) = (vec![Vec::new(); chain.dimensions()], vec![0.0; chain.dimensions()]);
+        let (mut keys, mut step) = (Vec::new(), 0);
+        while !live.is_empty() {
+            keys.clear();
+            keys.extend(live.iter().map(|state| chain.key(state)));
+            columns.iter_mut().for_each(|column| column.resize(live.len(), 0.0));
+            self.draw(derive_seed(seed, step), &keys, &mut Vec::from_iter(columns.iter_mut().map(Vec::as_mut_slice)));
+            let mut row = 0;
+            live.retain_mut(|state| {
+                numbers.iter_mut().zip(&columns).for_each(|(number, column)| *number = column[row]);
+                row += 1;
+                chain.step(state, &numbers)
+            });
+            step += 1;
+        }
+    }
+
+    /// One step of [`run`](Self::run), for code that keeps its chains in columns: `columns[d][i]` becomes number `d`
+    /// of the live chain whose key is `keys[i]`. Each step needs a seed of its own, as from [`derive_seed`].
+    ///
+    /// # Panics
+    /// If there are more keys than chains, or a column is not as long as `keys`.
+    pub fn draw(&mut self, seed: u64, keys: &[u32], columns: &mut [&mut [f32]]) {
+        assert!(keys.len() <= self.chains as usize, "an array cannot grow");
+        assert!(columns.iter().all(|column| column.len() == keys.len()), "a column has a row for each key");
+        for (part, ranks) in self.sorter.rank(keys).chunks(ROWS).enumerate() {
+            static ONE_ARRAY: [u32; ROWS] = [0; ROWS];
+            for (block, columns) in columns.chunks_mut(SLOT_DIMENSIONS).enumerate() {
+                let batch = Batch::new(seed, self.chains, block as u32, &ONE_ARRAY[..ranks.len()], ranks);
+                let mut rows = columns.iter_mut().map(|column| &mut column[part * ROWS..][..ranks.len()]);
+                self.rule.fill(&Batch { simd: self.simd, ..batch }, block as u32, std::array::from_fn(|_| rows.next()));
+            }
+        }
+    }
+
+    /// The place of each key in their rising order. Equal keys keep their order. Short keys sort fastest.
+    pub fn rank(&mut self, keys: &[u32]) -> &[u32] {
+        self.sorter.rank(keys)
+    }
+}
