@@ -20,14 +20,13 @@ macro_rules! narrow {
 
 pub(crate) use narrow;
 
-/// SplitMix64 (Steele, Lea and Flood 2014).
+/// A seeded stream.
 pub struct Random(pub u64);
 
 impl Random {
     pub fn unit(&mut self) -> f32 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        ((mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb) >> 40) as f32 / (1 << 24) as f32
+        self.0 = evenlight_samplers::integrate::derive_seed(self.0, 0);
+        (self.0 >> 40) as f32 / (1 << 24) as f32
     }
 
     /// In the cube [−1, 1]³.

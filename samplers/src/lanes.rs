@@ -127,9 +127,9 @@ fn store_part(values: &[f32], rest: &mut [f32]) {
 }
 
 /// Implements [`Sampler`](crate::Sampler) by a function that fills a batch. One address is a batch of one.
-/// Further methods of the trait may follow, after a comma.
+/// Further methods of the trait may follow, each after a comma.
 macro_rules! impl_sampler {
-    ($sampler:ty, $name:literal, $fill:path $(, $($method:item)+)?) => {
+    ($sampler:ty, $name:literal, $fill:path $(, $method:item)* $(,)?) => {
         impl $crate::Sampler for $sampler {
             fn sample(&self, address: $crate::Address) -> [f32; $crate::SLOT_DIMENSIONS] {
                 $crate::lanes::sample_by_fill(self, address)
@@ -143,7 +143,7 @@ macro_rules! impl_sampler {
                 $fill(batch, columns);
             }
 
-            $($($method)+)?
+            $($method)*
         }
     };
 }

@@ -77,6 +77,7 @@ pub use points::{PointSet, Points, Request, Scramble};
 pub use registry::{Entry, by_name, parse, registry};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
 pub use samplers::{
-    CorrelatedMultiJitter, CustomSobol, Faure, Halton, HaltonPlain, Hammersley, Independent, LatinHypercube, Lattice,
-    MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Sobol, Stratified, Supercube, TableSampler, ZSobol,
+    ArrayLattice, ArraySobol, CorrelatedMultiJitter, CustomSobol, Faure, Halton, HaltonPlain, Hammersley, Independent,
+    LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Sobol, Stratified, Supercube,
+    TableSampler, ZSobol,
 };

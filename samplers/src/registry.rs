@@ -1,8 +1,9 @@
 //! The built-in samplers, by name.
 
 use crate::{
-    CorrelatedMultiJitter, Error, Faure, Halton, HaltonPlain, Hammersley, Independent, LatinHypercube, Lattice,
-    MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Result, Sampler, Sobol, Stratified, Supercube, ZSobol,
+    ArrayLattice, ArraySobol, CorrelatedMultiJitter, Error, Faure, Halton, HaltonPlain, Hammersley, Independent,
+    LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Result, Sampler, Sobol,
+    Stratified, Supercube, ZSobol,
 };
 
 /// A built-in sampler: a row of the [`registry`].
@@ -55,6 +56,8 @@ static ENTRIES: &[Entry] = &[
     Entry::new::<CorrelatedMultiJitter>("cmj", "Kensler's correlated multi-jittered points, on each pair"),
     Entry::new::<Orthogonal>("orthogonal", "An orthogonal-array Latin hypercube: a grid in every pair of a slot"),
     Entry::new::<PoissonDisk>("poisson", "Poisson-disk points on the torus, which keep a minimum distance"),
+    Entry::new::<ArraySobol>("array-sobol", "Array-RQMC: a pixel's paths are sorted, then take fresh Sobol' points"),
+    Entry::new::<ArrayLattice>("array-lattice", "Array-RQMC with a shifted lattice for each bounce"),
 ];
 
 /// Every built-in sampler.

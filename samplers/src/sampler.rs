@@ -1,6 +1,6 @@
 //! The [`Sampler`] trait, and how its values are addressed.
 
-use crate::{PointSet, Request, Result, Scramble, SimdLevel, points::FirstPixel};
+use crate::{PointSet, Request, Result, Scramble, SimdLevel, array::Rule, points::FirstPixel};
 
 /// The number of dimensions in a slot.
 pub const SLOT_DIMENSIONS: usize = 4;
@@ -92,6 +92,12 @@ pub trait Sampler: Send + Sync {
     /// Refuses a number of samples per pixel that this sampler cannot supply. The renderer asks before it starts.
     fn check_count(&self, _count: u32) -> Result<()> {
         Ok(())
+    }
+
+    /// With a rule, the renderer sorts each pixel's live paths before a bounce and deals them its points, as in
+    /// [`array`](crate::array). This sampler's own values then serve only the decisions that are not sorted.
+    fn array_rule(&self) -> Option<Rule> {
+        None
     }
 
     /// The same construction as one set of points in double precision. By default they are the first pixel's.

@@ -119,3 +119,20 @@ fn sorting_cuts_the_variance_and_leaves_the_mean() {
         assert!(sorted.variance < shuffled.variance / 4.0, "{rule:?}: {sorted:?} against {shuffled:?}");
     }
 }
+
+#[test]
+fn a_key_that_tells_no_chains_apart_is_no_worse_than_monte_carlo() {
+    const CHAINS: usize = 2048;
+    for (rule, key) in RULES.into_iter().flat_map(|rule| [(rule, 0), (rule, u32::MAX)]) {
+        let mean_product = |seed| {
+            let [first, second] = [0, 1].map(|step| {
+                let mut numbers = [0.0; CHAINS];
+                Driver::new(rule, CHAINS as u32).draw(derive_seed(seed, step), &[key; CHAINS], &mut [&mut numbers]);
+                numbers.map(|number| f64::from(number - 0.5) * 12_f64.sqrt())
+            });
+            first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>() / CHAINS as f64
+        };
+        let variance = Estimate::from_replicates(&Vec::from_iter((0..300).map(mean_product))).variance;
+        assert!(variance * (CHAINS as f64) < 1.5, "{rule:?}: {variance}");
+    }
+}

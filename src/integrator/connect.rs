@@ -25,7 +25,7 @@ pub(super) fn find_lights<S: Simd, const PLAIN: bool>(
     lights: &mut Queue<Arrival>,
 ) {
     let (sampler, vertices) = (&integrator.lights, &group.vertices);
-    integrator.draw_at(slot, vertices, [true, true, sampler.candidates() > 1, false], draws);
+    integrator.draw_at(slot, group, [true, true, sampler.candidates() > 1, false], draws);
     for start in vertices.groups(simd) {
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
         let receiver = Receivers { position: vertex.position, offset: vertex.offset };

@@ -1,8 +1,8 @@
 //! Which of the sampler's slots serves which decision. The order of calls never decides that.
 
-use evenlight_samplers::Batch;
+use evenlight_samplers::{Batch, SLOT_DIMENSIONS};
 
-use super::{Integrator, Vertex};
+use super::{Integrator, Vertex, array::Dealer, shade::Group};
 use crate::{
     Settings,
     simd::{Queue, field},
@@ -43,14 +43,25 @@ impl Integrator<'_> {
     pub(super) fn draw(&self, slot: u32, pixels: &[u32], indices: &[u32], wanted: [bool; 4], draws: &mut Queue<Draw>) {
         let mut batch = Batch::new(self.seed, self.count, slot, pixels, indices);
         batch.simd = self.settings.simd;
-        draws.set_len(pixels.len());
-        let mut wanted = wanted.into_iter();
-        self.sampler.fill(&batch, draws.columns_mut().map(|column| wanted.next()?.then_some(column)));
+        self.sampler.fill(&batch, wanted_columns(draws, pixels.len(), wanted));
     }
 
-    pub(super) fn draw_at(&self, slot: u32, vertices: &Queue<Vertex>, wanted: [bool; 4], draws: &mut Queue<Draw>) {
-        self.draw(slot, vertices.column(field!(Vertex.pixel)), vertices.column(field!(Vertex.index)), wanted, draws);
+    /// The same for vertices, which take their numbers by rank if they are sorted.
+    pub(super) fn draw_at(&self, slot: u32, group: &Group, wanted: [bool; 4], draws: &mut Queue<Draw>) {
+        let pixels = group.vertices.column(field!(Vertex.pixel));
+        let Some(Dealer { rule, seed, length }) = self.dealer.filter(|_| !group.ranks.is_empty()) else {
+            return self.draw(slot, pixels, group.vertices.column(field!(Vertex.index)), wanted, draws);
+        };
+        let mut batch = Batch::new(seed, length, slot, pixels, &group.ranks);
+        batch.simd = self.settings.simd;
+        rule.fill(&batch, 0, wanted_columns(draws, pixels.len(), wanted));
     }
+}
+
+fn wanted_columns(draws: &mut Queue<Draw>, rows: usize, wanted: [bool; 4]) -> [Option<&mut [f32]>; SLOT_DIMENSIONS] {
+    draws.set_len(rows);
+    let mut wanted = wanted.into_iter();
+    draws.columns_mut().map(|column| wanted.next()?.then_some(column))
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use crate::{
 };
 
 /// A stretch of the list of all the samples `indices` of each of `pixels`.
+#[derive(Clone)]
 pub(super) struct Batch<'a> {
     pub pixels: &'a [u32],
     pub indices: Range<u32>,
@@ -43,7 +44,8 @@ impl Batch<'_> {
 
 #[simd]
 pub(super) fn camera_rays<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront, batch: &Batch) {
-    let Wavefront { paths, draws, .. } = wave;
+    let Wavefront { paths, draws, radiance, .. } = wave;
+    radiance.clear();
     paths.rays.set_len(batch.len());
     paths.loads.set_len(batch.len());
     let [pixels, indices] = paths.loads.columns_mut::<u32, 2>();

@@ -1,5 +1,6 @@
 //! The path tracer: a batch of paths goes through one stage after another, in lanes.
 
+mod array;
 mod arrive;
 mod connect;
 mod draws;
@@ -13,6 +14,7 @@ mod sky;
 
 use std::ops::Range;
 
+pub(crate) use self::array::ARRAY;
 use self::{draws::Slots, generate::Batch, mis::Mis, radiance::Radiance, shade::Group};
 use crate::{
     Layer, Sampler, Scene, Settings,
@@ -87,6 +89,8 @@ pub(crate) struct Wavefront {
     lights: Queue<Arrival>,
     radiance: Radiance,
     traversal: Traversal,
+    /// Made when a sampler first asks for them.
+    arrays: Option<Box<array::Arrays>>,
 }
 
 /// Everything that is the same for all the paths of a render.
@@ -104,6 +108,8 @@ pub(crate) struct Integrator<'a> {
     /// The randomisation, and its number of samples in each pixel.
     seed: u64,
     count: u32,
+    /// While arrays are traced.
+    dealer: Option<array::Dealer>,
     /// What to collect in place of radiance.
     pub layer: Option<Layer>,
 }
@@ -120,8 +126,9 @@ impl<'a> Integrator<'a> {
             slots: Slots::new(settings),
             seed: settings.seed,
             count: settings.spp,
+            dealer: None,
             layer: None,
-            plain: scene.geometry.is_plain() && !scene.palette.varies && scene.lighting.is_plain(),
+            plain: scene.geometry.is_plain() && !scene.palette.varies && scene.lighting.plain,
         }
     }
 
@@ -130,13 +137,20 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn wavefront(&self) -> Wavefront {
-        let group = |&kind| Group { kind, vertices: Queue::default(), finishes: Queue::default() };
-        Wavefront { groups: self.scene.palette.kinds.iter().map(group).collect(), ..Wavefront::default() }
+        Wavefront { groups: self.groups(), ..Wavefront::default() }
+    }
+
+    fn groups(&self) -> Vec<Group> {
+        let group = |&kind| Group { kind, vertices: Queue::default(), finishes: Queue::default(), ranks: Vec::new() };
+        self.scene.palette.kinds.iter().map(group).collect()
     }
 
     /// Adds the radiance of the samples `indices` of each pixel to its sum, one by one and in order. So a sum does
-    /// not depend on how pixels and samples are divided among calls.
+    /// not depend on how pixels and samples are divided among calls, provided that no array is divided.
     pub fn accumulate(&self, wave: &mut Wavefront, pixels: &[u32], indices: Range<u32>, sums: &mut [[f64; 3]]) {
+        if let Some(rule) = self.sampler.array_rule() {
+            return self.accumulate_arrays(rule, wave, pixels, indices, sums);
+        }
         let paths = pixels.len() as u64 * indices.len() as u64;
         for first in (0..paths).step_by(BATCH) {
             let batch = Batch { pixels, indices: indices.clone(), paths: first..paths.min(first + BATCH as u64) };
@@ -146,28 +160,42 @@ impl<'a> Integrator<'a> {
     }
 
     fn trace<S: Simd>(&self, simd: S, wave: &mut Wavefront, batch: &Batch) {
-        let max_depth = self.settings.max_depth.unwrap_or(u32::MAX);
-        wave.radiance.clear();
-        generate::camera_rays(simd, self, wave, batch);
         if let Some(layer) = self.layer {
+            generate::camera_rays(simd, self, wave, batch);
             self.scene.geometry.find_nearest(simd, &mut wave.paths.rays, &mut wave.traversal);
             return features::collect(simd, self.scene, layer, wave);
         }
-        for depth in 1..=max_depth {
-            self.find_surfaces(simd, wave, depth, depth < max_depth);
-            if depth == max_depth || wave.groups.iter().all(|group| group.vertices.is_empty()) {
+        self.launch(simd, wave, batch);
+        for depth in 1..self.max_depth() {
+            if !shade::has_vertices(&wave.groups) {
                 break;
             }
-            let mis = Mis::new(self.settings, depth);
-            for sample in 0..mis.light_samples {
-                self.sample_lights(simd, wave, depth, sample);
-            }
-            // Further BSDF samples only look for lights. The first carries the path on.
-            for sample in 1..mis.bsdf_samples {
-                self.sample_bsdfs(simd, wave, depth, sample);
-                self.find_surfaces(simd, wave, depth + 1, false);
-            }
-            self.sample_bsdfs(simd, wave, depth, 0);
+            self.bounce(simd, wave, depth);
+        }
+    }
+
+    fn max_depth(&self) -> u32 {
+        self.settings.max_depth.unwrap_or(u32::MAX)
+    }
+
+    /// Takes a batch from the camera to its first vertices.
+    fn launch<S: Simd>(&self, simd: S, wave: &mut Wavefront, batch: &Batch) {
+        generate::camera_rays(simd, self, wave, batch);
+        if self.max_depth() > 0 {
+            self.find_surfaces(simd, wave, 1, self.max_depth() > 1);
+        }
+    }
+
+    /// Lights the vertices at the end of segment number `depth`, and goes on to the next ones.
+    fn bounce<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32) {
+        let mis = Mis::new(self.settings, depth);
+        for sample in 0..mis.light_samples {
+            self.sample_lights(simd, wave, depth, sample);
+        }
+        // Further BSDF samples only look for lights. The first, which comes last, carries the path on.
+        for sample in (1..mis.bsdf_samples).chain([0]) {
+            self.sample_bsdfs(simd, wave, depth, sample);
+            self.find_surfaces(simd, wave, depth + 1, sample == 0 && depth + 1 < self.max_depth());
         }
     }
 

@@ -33,7 +33,7 @@ pub(super) fn scatter<'a, S: Simd, B: Bsdf<'a, S>>(
     let roulette = depth >= FIRST_ROULETTE;
     let is_last = sample > 0 || integrator.settings.max_depth == Some(depth + 1);
     let best_survival = if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 };
-    integrator.draw_at(integrator.slots.bsdf(depth, sample), vertices, [true, true, B::HAS_LOBES, roulette], draws);
+    integrator.draw_at(integrator.slots.bsdf(depth, sample), group, [true, true, B::HAS_LOBES, roulette], draws);
 
     for start in vertices.groups(simd) {
         let (vertex, draw) = (vertices.load(simd, start), draws.load(simd, start));

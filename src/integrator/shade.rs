@@ -13,6 +13,12 @@ pub(super) struct Group {
     pub vertices: Queue<Vertex>,
     /// Beside the vertices, if any of the scene's materials varies.
     pub finishes: Queue<Finish>,
+    /// Beside the vertices, if they are sorted: the rank of each among those of its pixel.
+    pub ranks: Vec<u32>,
+}
+
+pub(super) fn has_vertices(groups: &[Group]) -> bool {
+    groups.iter().any(|group| !group.vertices.is_empty())
 }
 
 impl Group {

@@ -97,7 +97,8 @@ impl Job<'_> {
         if print != Some(&print_of(old[0].count, old[0].count)) {
             return Err(format!("the sampler `{name}` gave other values when it was made"));
         }
-        if counts.into_iter().any(|(old, new)| old != new && print_of(old, old) != print_of(old, new)) {
+        let follows = |old: u32, new| old.is_multiple_of(self.grain()) && print_of(old, old) == print_of(old, new);
+        if counts.into_iter().any(|(old, new)| old != new && !follows(old, new)) {
             return Err(format!(
                 "it is of a render at {spp} spp, and `{name}` is not progressive: its points for {wanted} are other \
                  points. Give --spp {spp}, or start a new checkpoint, with `sobol` if it is to be continued later"

@@ -15,7 +15,7 @@ pub use shard::Shard;
 use self::{identity::Entries, sums::Sums};
 use crate::{
     Error, Image, Layer, Progress, Result, Sampler, Scene, Settings,
-    integrator::Integrator,
+    integrator::{ARRAY, Integrator},
     render::{MAX_LEVEL, Moments, Replicate, Tracer, adaptive, image_error},
 };
 
@@ -75,10 +75,15 @@ impl<'a> Job<'a> {
             self.outcome = Some(adaptive::render(&mut tracer, self.settings));
         } else {
             tracer.expect(wanted - before);
-            self.sums.advance(&tracer);
+            self.sums.advance(&tracer, self.grain());
         }
         self.paths_traced += tracer.paths_done();
         self.is_complete()
+    }
+
+    /// How many of a pixel's samples depend on each other, and so must be traced at once.
+    fn grain(&self) -> u32 {
+        if self.sampler.array_rule().is_some() { ARRAY } else { 1 }
     }
 
     fn is_complete(&self) -> bool {

@@ -6,11 +6,8 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::Shard;
-use crate::render::{Moments, Replicate, Tracer};
+use crate::render::{Moments, PART, Replicate, TASK, Tracer};
 
-/// The paths in a task, and the most between two looks at whether to stop.
-const TASK: usize = 4096;
-const STEP: u32 = 1 << 15;
 /// Short, so that every pixel soon has some samples.
 const FIRST_PASS: u32 = 4;
 
@@ -53,7 +50,8 @@ impl Sums {
     }
 
     /// Goes on until all is done or the tracer stops. Passes over the image keep it even meanwhile.
-    pub fn advance(&mut self, tracer: &Tracer) {
+    /// They end at multiples of `grain`, a power of two.
+    pub fn advance(&mut self, tracer: &Tracer, grain: u32) {
         let start = Instant::now();
         for number in self.current..self.replicates.len() {
             let replicate = self.replicates[number];
@@ -61,8 +59,8 @@ impl Sums {
             let mut least = cells.iter().map(|cell| cell.taken as u32).min().unwrap_or(replicate.count);
             while least < replicate.count {
                 let rate = tracer.paths_done() as f64 / self.pixels as f64 / start.elapsed().as_secs_f64();
-                let end = pass_end(least, if least == 0 { 0.0 } else { rate }).min(replicate.count);
-                let length = TASK.div_ceil((end - least) as usize);
+                let end = pass_end(least, if least == 0 { 0.0 } else { rate }).max(grain).min(replicate.count);
+                let length = TASK.div_ceil(end - least) as usize;
                 cells.par_chunks_mut(length).with_max_len(1).enumerate().for_each(|(task, cells)| {
                     top_up(tracer, replicate, end, cells, |at| self.shard.place(task * length + at));
                 });
@@ -102,7 +100,7 @@ fn top_up(tracer: &Tracer, replicate: Replicate, end: u32, cells: &mut [Cell], p
         let places = first..first + alike.len();
         first = places.end;
         while alike[0].taken < end.into() && !tracer.should_stop() {
-            let indices = alike[0].taken as u32..(alike[0].taken as u32).saturating_add(STEP).min(end);
+            let indices = alike[0].taken as u32..(alike[0].taken as u32).saturating_add(PART).min(end);
             let mut sums: Vec<[f64; 3]> = alike.iter().map(|cell| cell.sum).collect();
             tracer.accumulate(replicate, places.clone().map(&place), indices.clone(), &mut sums);
             alike.iter_mut().zip(sums).for_each(|(cell, sum)| *cell = Cell { sum, taken: indices.end.into() });

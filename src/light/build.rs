@@ -95,7 +95,9 @@ impl LightingBuilder {
         let mean =
             |index| self.paint_of.get(index).and_then(|&paint| means.get(paint as usize)).map_or(1.0, |&mean| mean);
         let size = scene.min.abs().max(scene.max.abs()).length();
+        let rare = [kind::CYLINDER, kind::HOLLOW, kind::ENVIRONMENT];
         Lighting {
+            plain: self.paints.is_empty() && self.emitters.iter().all(|light| !rare.contains(&light.kind)),
             brightness: (0..self.emitters.len()).map(mean).collect(),
             far: if size.is_finite() { 100.0 * size } else { 1.0 },
             estimated: Default::default(),

@@ -110,6 +110,8 @@ pub(crate) struct Lighting {
     brightness: Vec<f32>,
     /// Far outside the scene.
     far: f32,
+    /// Whether all the lights are of one colour each, and are flat, spheres that emit outwards, or punctual.
+    pub plain: bool,
     /// Built when first used: without compensation, and with it. The choice serves if there is one light or none.
     estimated: [OnceLock<(LightTree, Choice)>; 2],
 }
@@ -136,12 +138,6 @@ impl Lighting {
             let finite = light.kind != kind::ENVIRONMENT && light.kind != kind::DIRECTIONAL;
             finite.then(|| all.union(Bounds { min: center - half_size, max: center + half_size }))
         })
-    }
-
-    /// Whether all the lights are of one colour each, and are flat, spheres that emit outwards, or punctual.
-    pub fn is_plain(&self) -> bool {
-        let rare = [kind::CYLINDER, kind::HOLLOW, kind::ENVIRONMENT];
-        self.glows.paints.is_empty() && self.emitters.iter().all(|light| !rare.contains(&light.kind))
     }
 
     pub fn has_environment(&self) -> bool {

@@ -23,7 +23,6 @@ pub(crate) struct LightSampler<'a> {
     chooser: Chooser<'a>,
     /// Whether to leave to BSDF sampling the part of the environment that it finds well (Karlík et al. 2019).
     compensated: bool,
-    plain: bool,
 }
 
 impl<'a> LightSampler<'a> {
@@ -38,7 +37,7 @@ impl<'a> LightSampler<'a> {
                 (_, only) => Chooser::Fixed(only),
             },
         };
-        Self { lighting, chooser, compensated, plain: lighting.is_plain() }
+        Self { lighting, chooser, compensated }
     }
 
     /// How many lights it samples.
@@ -56,7 +55,7 @@ impl<'a> LightSampler<'a> {
 
     /// Whether methods may be given `PLAIN`, which leaves out the code for rare lights.
     pub fn is_plain(&self) -> bool {
-        self.plain
+        self.lighting.plain
     }
 
     /// Picks a light and a direction towards it. There must be a candidate.

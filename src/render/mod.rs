@@ -10,7 +10,7 @@ mod trial;
 pub(crate) use self::{
     estimate::{Moments, Replicate, image_error},
     levels::MAX_LEVEL,
-    tracer::Tracer,
+    tracer::{PART, TASK, Tracer},
 };
 use crate::{Image, Result, Sampler, Scene, Settings, job::Job};
 

@@ -16,14 +16,14 @@ use super::{
     estimate::{Moments, Replicate},
 };
 use crate::{
-    integrator::{Integrator, Wavefront},
+    integrator::{ARRAY, Integrator, Wavefront},
     simd::BATCH,
 };
 
 /// The paths of one replicate in a task, where pixels have few enough: under a millisecond's work.
-const TASK: u32 = 4 * BATCH as u32;
-/// A pixel with more samples than this reports its progress in parts.
-const PART: u32 = 1 << 15;
+pub(crate) const TASK: u32 = 4 * BATCH as u32;
+/// A pixel with more samples than this reports its progress, and can be stopped, in parts.
+pub(crate) const PART: u32 = 2 * ARRAY;
 
 pub(crate) struct Tracer<'a> {
     integrator: Integrator<'a>,

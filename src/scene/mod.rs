@@ -11,7 +11,7 @@ use self::description::{Description, Shape};
 use crate::{
     Result, Settings,
     geometry::{Bounds, Geometry, GeometryBuilder},
-    light::{Lighting, LightingBuilder},
+    light::{LightSampler, Lighting, LightingBuilder},
     material::Palette,
     read,
 };
@@ -80,6 +80,8 @@ impl Scene {
         let surfaces = geometry.bounds();
         let (palette, lighting) = (Palette::new(materials), lighting.finish(surfaces));
         let geometry = geometry.finish(surfaces, lighting.bounds(), lighting.has_environment());
+        // The light tree that these settings need is part of loading, not of rendering.
+        LightSampler::new(&lighting, &settings);
         Ok(Self { camera, geometry, palette, lighting, fingerprint, settings, sampler, warnings })
     }
 }

@@ -29,6 +29,11 @@ impl<R: Record> Default for Queue<R> {
 
 impl<R: Record> Queue<R> {
     #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }

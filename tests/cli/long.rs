@@ -38,8 +38,14 @@ fn render_parts(folder: &Folder, render: &str, count: u32) -> String {
 #[test]
 fn any_number_of_parts_merge_into_the_plain_file() {
     let folder = mixed();
-    for (flags, count) in [("", 1), ("--sampler halton", 2), ("--replicates 3 --aov depth,albedo,normal", 7), ("", 40)]
-    {
+    for (flags, count) in [
+        ("", 1),
+        ("--sampler halton", 2),
+        ("--replicates 3 --aov depth,albedo,normal", 7),
+        ("", 40),
+        ("--sampler array-sobol", 3),
+        ("--sampler array-lattice --spp 1500", 2),
+    ] {
         let render = format!("mixed.toml --spp 50 {flags}");
         folder.succeed(&format!("{render} -o plain.exr"));
         folder.succeed(&format!("merge {} -o merged.exr", render_parts(&folder, &render, count)));
@@ -127,6 +133,16 @@ fn a_render_that_is_killed_a_hundred_times_has_the_plain_pixels() {
 }
 
 #[test]
+fn an_array_sampler_continues_from_whole_arrays() {
+    let (folder, render) = (mixed(), "mixed.toml --sampler array-lattice --size 3x2");
+    for spp in [16384, 40000] {
+        folder.succeed(&format!("{render} --spp {spp} --checkpoint state --checkpoint-every 0.002 -o a.exr"));
+    }
+    folder.succeed(&format!("{render} --spp 40000 -o plain.exr"));
+    assert!(folder.read("a.exr") == folder.read("plain.exr"));
+}
+
+#[test]
 fn a_larger_count_continues_a_progressive_sampler_alone() {
     let folder = mixed();
     for (sampler, replicates) in [("sobol", 1), ("independent", 3)] {
@@ -138,7 +154,7 @@ fn a_larger_count_continues_a_progressive_sampler_alone() {
         assert!(folder.read("a.exr") == folder.read("plain.exr"), "{sampler}");
         folder.refuse(&format!("{render} --spp 50 --checkpoint {sampler} -o a.exr"), "100 spp");
     }
-    for sampler in ["stratified", "padded"] {
+    for sampler in ["stratified", "padded", "array-sobol"] {
         folder.succeed(&format!("ball.toml --sampler {sampler} --checkpoint {sampler} -o a.exr"));
         folder.refuse(
             &format!("ball.toml --sampler {sampler} --spp 8 --checkpoint {sampler} -o a.exr"),

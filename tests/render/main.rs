@@ -1,6 +1,8 @@
 //! Whole renders through the library, against closed forms and against Mitsuba. One program, to link only once.
+//! Tests that render belong here: as unit tests they would compile the path tracer a second time.
 
 mod analytic;
+mod array;
 mod diff;
 mod error_bars;
 mod floor;
@@ -11,3 +13,4 @@ mod references;
 mod sampling;
 mod support;
 mod surfaces;
+mod sweep;

@@ -43,7 +43,7 @@ mod sort;
 pub use hilbert::{hilbert_key, hilbert_keys};
 pub use rule::Rule;
 
-use crate::{Batch, SLOT_DIMENSIONS, SimdLevel, integrate::derive_seed};
+use crate::{Batch, SLOT_DIMENSIONS, SimdLevel, hash::random, integrate::derive_seed};
 
 /// A Markov chain that a [`Driver`] can run.
 pub trait Chain {
@@ -67,6 +67,7 @@ pub struct Driver {
     chains: u32,
     simd: SimdLevel,
     sorter: sort::Sorter,
+    shuffled_keys: Vec<u32>,
 }
 
 /// How many rows of points are made at once.
@@ -75,7 +76,7 @@ const ROWS: usize = 4096;
 impl Driver {
     /// For an array that starts with this many chains.
     pub fn new(rule: Rule, chains: u32) -> Self {
-        Self { rule, chains, simd: SimdLevel::best(), sorter: sort::Sorter::default() }
+        Self { rule, chains, simd: SimdLevel::best(), sorter: sort::Sorter::default(), shuffled_keys: Vec::new() }
     }
 
     /// With this as the widest instruction set. It never changes the values.
@@ -108,13 +109,15 @@ impl Driver {
 
     /// One step of [`run`](Self::run), for code that keeps its chains in columns: `columns[d][i]` becomes number `d`
     /// of the live chain whose key is `keys[i]`. Each step needs a seed of its own, as from [`derive_seed`].
+    /// Chains with equal keys are shuffled, so a key that is too coarse loses the gain and does no further harm.
     ///
     /// # Panics
     /// If there are more keys than chains, or a column is not as long as `keys`.
     pub fn draw(&mut self, seed: u64, keys: &[u32], columns: &mut [&mut [f32]]) {
         assert!(keys.len() <= self.chains as usize, "an array cannot grow");
         assert!(columns.iter().all(|column| column.len() == keys.len()), "a column has a row for each key");
-        for (part, ranks) in self.sorter.rank(keys).chunks(ROWS).enumerate() {
+        shuffle_ties(seed, keys, &mut self.shuffled_keys);
+        for (part, ranks) in self.sorter.rank(&self.shuffled_keys).chunks(ROWS).enumerate() {
             static ONE_ARRAY: [u32; ROWS] = [0; ROWS];
             for (block, columns) in columns.chunks_mut(SLOT_DIMENSIONS).enumerate() {
                 let batch = Batch::new(seed, self.chains, block as u32, &ONE_ARRAY[..ranks.len()], ranks);
@@ -127,5 +130,16 @@ impl Driver {
     /// The place of each key in their rising order. Equal keys keep their order. Short keys sort fastest.
     pub fn rank(&mut self, keys: &[u32]) -> &[u32] {
         self.sorter.rank(keys)
+    }
+}
+
+/// Ends each key with a random bit. Chains that kept their ranks would take like points at every step, and the error
+/// would stop falling with their number. Where no bit is free, the lowest one makes way.
+fn shuffle_ties(seed: u64, keys: &[u32], shuffled: &mut Vec<u32>) {
+    let room = u32::from(keys.iter().fold(0, |all, key| all | key) >> 31 == 0);
+    shuffled.clear();
+    for (part, keys) in (0..).zip(keys.chunks(64)) {
+        let coins = random(!seed, part);
+        shuffled.extend((0..).zip(keys).map(|(at, key)| (key << room) ^ ((coins >> at) as u32 & 1)));
     }
 }

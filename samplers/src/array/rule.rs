@@ -13,7 +13,8 @@ use crate::{
 pub enum Rule {
     /// The first Sobol' dimensions, Owen-scrambled, with the rank as the index.
     Sobol,
-    /// A rank-1 lattice with a random shift, whose neighbouring rows lie far apart at any count.
+    /// A rank-1 lattice with a random shift, whose neighbouring rows lie far apart at any count. It is at its
+    /// best where a step is periodic in its numbers, as an angle is; elsewhere try 1 − |2u − 1| in place of u.
     Lattice,
 }
 

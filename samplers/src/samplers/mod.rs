@@ -1,5 +1,6 @@
 //! The built-in samplers, a file each.
 
+mod array;
 mod custom_sobol;
 mod faure;
 mod halton;
@@ -19,6 +20,7 @@ mod supercube;
 mod table;
 mod zsobol;
 
+pub use array::{ArrayLattice, ArraySobol};
 pub use custom_sobol::CustomSobol;
 pub use faure::Faure;
 pub use halton::{Halton, HaltonPlain};

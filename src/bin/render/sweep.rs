@@ -9,7 +9,7 @@ use evenlight::{
 
 use crate::{Result, console, interrupt, options, samplers};
 
-const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,padded,supercube";
+const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,padded,supercube,array-sobol,array-lattice";
 
 #[derive(clap::Args)]
 pub struct Arguments {

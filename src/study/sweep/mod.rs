@@ -16,8 +16,6 @@ mod pictures;
 mod reference;
 mod report;
 mod tables;
-#[cfg(test)]
-mod tests;
 mod web;
 
 use std::{

@@ -1,15 +1,36 @@
+//! Sweeps through the library.
+
 use std::fs;
 
-use evenlight_samplers::{Address, Independent, Sobol};
+use evenlight::{
+    Sampler, Scene,
+    samplers::{Address, Independent, Sobol},
+    sweep::{Curve, Report, Subject, Sweep},
+};
 
-use super::{reference::Origin, *};
+use crate::support::{named_scene, parse};
 
 const BALL: &str = "camera = { position = [0, 0, 3], look_at = [0, 0, 0] }
     film = { width = 8, height = 6 }
     lights = [{ type = 'environment', radiance = 1 }]";
 
-fn bundled(text: &str) -> Scene {
-    Scene::from_toml(text, ".").unwrap()
+/// The text of the report's results.csv or index.html.
+fn saved(report: &Report, name: &str) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    report.save(folder.path()).unwrap();
+    fs::read_to_string(folder.path().join(name)).unwrap()
+}
+
+fn reference_error(report: &Report) -> f64 {
+    let text = saved(report, "results.csv");
+    let [headings, row] = [0, 1].map(|line| text.lines().nth(line).unwrap().split(','));
+    headings.zip(row).find(|cell| cell.0 == "reference_relmse").unwrap().1.parse().unwrap()
+}
+
+fn sweep(spp: &[u32], runs: u32, reference_spp: u32) -> Sweep {
+    let mut sweep = Sweep::default();
+    (sweep.spp, sweep.runs, sweep.reference_spp) = (spp.to_vec(), runs, Some(reference_spp));
+    sweep
 }
 
 fn sized(scene: &Scene, width: u32, height: u32) -> Subject<'_> {
@@ -24,8 +45,8 @@ fn curve<'a>(report: &'a Report, sampler: &str) -> &'a Curve {
 
 #[test]
 fn independent_has_slope_minus_one_and_sobol_a_steeper_one() {
-    let scene = bundled(include_str!("../../../scenes/veach_mis.toml"));
-    let sweep = Sweep { runs: 16, ..Sweep::default() };
+    let scene = named_scene("veach_mis");
+    let sweep = sweep(&[4, 16, 64], 16, 1024);
     let report = sweep.run(&[sized(&scene, 96, 64)], &[&Independent, &Sobol]).unwrap();
     let [independent, sobol] = ["independent", "sobol"].map(|name| curve(&report, name).slope().unwrap());
     assert!((independent + 1.0).abs() < 0.1 && sobol < independent - 0.1, "{report}");
@@ -34,11 +55,11 @@ fn independent_has_slope_minus_one_and_sobol_a_steeper_one() {
 
 #[test]
 fn a_noisy_reference_does_not_flatten_the_curve() {
-    let scene = bundled(include_str!("../../../scenes/cornell.toml"));
+    let scene = named_scene("cornell");
     let error = |reference_spp| {
-        let sweep = Sweep { spp: vec![64], runs: 4, reference_spp: Some(reference_spp), ..Sweep::default() };
+        let sweep = sweep(&[64], 4, reference_spp);
         let report = sweep.run(&[sized(&scene, 48, 48)], &[&Independent]).unwrap();
-        (curve(&report, "independent").last().relmse, report.studies[0].reference_noise.unwrap())
+        (curve(&report, "independent").points[0].relmse, reference_error(&report))
     };
     let ((rough, noise), (exact, _)) = (error(64), error(1024));
     assert!(noise > 0.4 * exact, "the reference is too good to test anything: {noise} beside {exact}");
@@ -53,8 +74,8 @@ fn a_biased_sampler_levels_off() {
             Sobol.sample(address).map(|value| value * value)
         }
     }
-    let scene = bundled(include_str!("../../../scenes/cornell.toml"));
-    let sweep = Sweep { spp: vec![64, 256], runs: 2, reference_spp: Some(512), ..Sweep::default() };
+    let scene = named_scene("cornell");
+    let sweep = sweep(&[64, 256], 2, 512);
     let report = sweep.run(&[sized(&scene, 16, 16)], &[&Lopsided]).unwrap();
     let [curve] = report.curves().collect::<Vec<_>>()[..] else { panic!("only the sampler asked for is listed") };
     assert!(curve.slope().unwrap() > -0.3 && curve.gain_at_equal_samples.unwrap() < 0.2, "{report}");
@@ -64,7 +85,8 @@ fn a_biased_sampler_levels_off() {
 fn the_cache_is_used_until_the_scene_a_named_file_or_a_setting_changes() {
     let folder = tempfile::tempdir().unwrap();
     let cache = folder.path().join("cache");
-    let sweep = Sweep { spp: vec![2], runs: 1, reference_spp: Some(8), cache: Some(cache.clone()), ..Sweep::default() };
+    let mut sweep = sweep(&[2], 1, 8);
+    sweep.cache = Some(cache.clone());
     // The triangle is behind the camera, so that only the fingerprint can tell.
     let run = |corner: u32, extra: &str, depth| {
         fs::write(folder.path().join("a.obj"), format!("v 0 0 900\nv 1 0 900\nv 0 {corner} 900\nf 1 2 3\n")).unwrap();
@@ -72,25 +94,26 @@ fn the_cache_is_used_until_the_scene_a_named_file_or_a_setting_changes() {
         let scene = Scene::from_toml(&text, folder.path()).unwrap();
         let mut subject = Subject::new("scene", &scene);
         subject.settings.max_depth = depth;
-        sweep.run(&[subject], &[&Sobol]).unwrap().studies[0].reference_origin
+        let text = sweep.run(&[subject], &[&Sobol]).unwrap().to_string();
+        ["rendered", "cached"].into_iter().find(|origin| text.contains(&format!("Reference: {origin}"))).unwrap()
     };
-    assert_eq!(run(1, "", None), Origin::Rendered);
-    assert_eq!(run(1, "# a comment", None), Origin::Cached);
-    assert_eq!(run(2, "", None), Origin::Rendered);
-    assert_eq!(run(1, "", Some(3)), Origin::Rendered);
-    assert_eq!(run(1, "materials.red = { type = 'diffuse', color = 0.1 }", None), Origin::Rendered);
+    assert_eq!(run(1, "", None), "rendered");
+    assert_eq!(run(1, "# a comment", None), "cached");
+    assert_eq!(run(2, "", None), "rendered");
+    assert_eq!(run(1, "", Some(3)), "rendered");
+    assert_eq!(run(1, "materials.red = { type = 'diffuse', color = 0.1 }", None), "rendered");
     fs::read_dir(cache).unwrap().for_each(|file| fs::write(file.unwrap().path(), "damaged").unwrap());
-    assert_eq!([run(1, "", None), run(1, "", None)], [Origin::Rendered, Origin::Cached]);
+    assert_eq!([run(1, "", None), run(1, "", None)], ["rendered", "cached"]);
 }
 
 #[test]
 fn a_scene_without_noise_has_no_slope_and_still_a_page() {
-    let scene = bundled(BALL);
+    let scene = parse(BALL);
     for (width, height) in [(1, 1), (300, 2)] {
-        let sweep = Sweep { spp: vec![1, 2], runs: 2, reference_spp: Some(8), ..Sweep::default() };
+        let sweep = sweep(&[1, 2], 2, 8);
         let report = sweep.run(&[sized(&scene, width, height)], &[&Sobol]).unwrap();
         let sobol = curve(&report, "sobol");
-        assert_eq!((sobol.last().relmse, sobol.slope(), sobol.gain_at_equal_time), (0.0, None, None));
-        assert_eq!(web::page(&report).matches("<svg").count(), 2);
+        assert_eq!((sobol.points[1].relmse, sobol.slope(), sobol.gain_at_equal_time), (0.0, None, None));
+        assert_eq!(saved(&report, "index.html").matches("<svg").count(), 2);
     }
 }
