@@ -61,6 +61,12 @@ def parser() -> argparse.ArgumentParser:
     verb.add_argument("--target-error", type=float, default=0.02, help="the root of the relMSE")
     verb.add_argument("--size", type=size, default="192x128", help="WxH")
     verb.add_argument("--reference-spp", type=count, default=16384, help="of the image taken as true")
+
+    verb = add("arrays", "arrays", "the array samplers against the better of sobol and supercube")
+    verb.add_argument("scenes", nargs="*", default=list(assets.SIZES), help="names, or TOML or Mitsuba XML files")
+    verb.add_argument("--spp", type=count, action="append", help="a row for each use, in place of 16, 256 and 4096")
+    verb.add_argument("--paths", type=count, default=1 << 24, help="in a render, which sets its size")
+    verb.add_argument("--runs", type=count, default=6, help="of each sampler")
     return top
 
 
