@@ -74,3 +74,10 @@ fn bad_input_is_refused_before_the_work() {
         folder.refuse(&format!("sweep ball.toml {ENDLESS} {flags}"), message);
     }
 }
+
+#[test]
+fn a_lattice_keeps_the_commas_of_its_vector() {
+    let folder = Folder::new();
+    folder.succeed(&format!("sweep ball.toml --samplers lattice:1,3,5,array-sobol {QUICK}"));
+    assert_eq!(column(&folder, "sampler"), [["lattice:1,3,5"; 2], ["array-sobol"; 2]].concat());
+}

@@ -68,7 +68,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result {
-    let samplers = arguments.samplers.iter().map(|name| samplers::create(name.trim())).collect::<Result<Vec<_>>>()?;
+    // A number after a comma goes on with a name such as lattice:1,55.
+    let names = arguments.samplers.chunk_by(|_, next| next.trim().parse::<u64>().is_ok());
+    let samplers = names.map(|parts| samplers::create(parts.join(",").trim())).collect::<Result<Vec<_>>>()?;
     let samplers: Vec<&dyn Sampler> = samplers.iter().map(AsRef::as_ref).collect();
     if arguments.reference.is_some() && arguments.scenes.len() > 1 {
         return Err("--reference is the image of one scene, but there are several".into());
