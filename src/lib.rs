@@ -21,6 +21,8 @@ mod study;
 #[cfg(test)]
 mod testing;
 mod texture;
+#[doc(hidden)]
+pub mod walk;
 mod warp;
 
 pub use crate::image::Image;

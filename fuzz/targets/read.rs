@@ -2,9 +2,13 @@
 
 #![no_main]
 
-use std::{fs, sync::LazyLock};
+use std::{fs, path::Path, sync::LazyLock};
 
-use evenlight::{Image, Scene, samplers::Sobol};
+use evenlight::{
+    Image, Scene, SimdLevel,
+    samplers::Sobol,
+    walk::{Method, Plan, Problem},
+};
 use tempfile::TempDir;
 
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
@@ -24,6 +28,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let scene = match FORMAT.as_str() {
         "points" => return drop(evenlight::read_points(input)),
         "image" => return drop(Image::open(input)),
+        "walk" => return walk(&input),
         "mtl" => write("scene.obj", USES_MTL.as_bytes()),
         "serialized" => write("scene.xml", USES_SERIALIZED.as_bytes()),
         _ => input,
@@ -36,3 +41,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         evenlight::render(&scene, &Sobol, &settings).unwrap();
     }
 });
+
+fn walk(input: &Path) {
+    let plan = Plan { method: Method::ArraySobol, walkers: 20, replicates: 1, seed: 0, simd: SimdLevel::best() };
+    drop(Problem::load(input).and_then(|problem| plan.solve(&problem, &|_| ())));
+}

@@ -14,6 +14,8 @@ for scene in still_life pawns; do
     render scenes/$scene.toml -o renders/gallery/$scene.png
 done
 
+render walk scenes/walk/gasket.toml --image renders/gallery/gasket.png --image-size 800 --image-walks 2048
+
 # Error against time, which needs a machine that is otherwise idle.
 render sweep scenes/veach_mis.toml scenes/cornell.toml --spp 4,16,64,256 -o renders/sweep \
     --plot renders/gallery/error-against-time.svg

@@ -18,6 +18,7 @@ mod substances;
 mod tests;
 mod text;
 mod toml;
+pub(crate) mod walk;
 pub(crate) mod xml;
 
 use std::path::Path;

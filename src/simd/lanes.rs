@@ -220,6 +220,12 @@ impl<S: Simd> Int<S> {
     pub fn compress(self, mask: Mask<S>) -> Self {
         Self(self.0.compress(mask.0))
     }
+
+    /// Moves the first lanes to those of `mask`.
+    #[inline(always)]
+    pub fn expand(self, mask: Mask<S>) -> Self {
+        Self(self.0.expand(mask.0))
+    }
 }
 
 impl<S: Simd> Shl<u32> for Int<S> {

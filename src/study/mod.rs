@@ -6,3 +6,4 @@ pub(crate) mod heat;
 pub(crate) mod page;
 pub mod points;
 pub mod sweep;
+pub(crate) mod walk;

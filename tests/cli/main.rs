@@ -13,3 +13,4 @@ mod support;
 mod sweep;
 #[cfg(unix)]
 mod unix;
+mod walk;

@@ -20,6 +20,8 @@ const ASSETS: &[(&str, &[u8])] = embedded![
     "assets/studio.hdr",
     "assets/wood.jpg",
 ];
+const PROBLEMS: &[(&str, &[u8])] =
+    embedded!["walk/ball.toml", "walk/disk.toml", "walk/dumbbell.toml", "walk/gasket.toml", "walk/pacman.toml"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +32,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result {
     let folder = arguments.dir.clone().unwrap_or_default().join("scenes");
     // Only scenes are printed, so that each line of output can be rendered.
-    for (name, bytes) in ASSETS {
+    for (name, bytes) in ASSETS.iter().chain(PROBLEMS) {
         interrupt::deferred(|| evenlight::output::write_new(&folder.join(name), bytes))?;
     }
     for (name, bytes) in SCENES {

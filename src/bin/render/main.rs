@@ -17,6 +17,8 @@ mod slurm;
 mod submit;
 mod suggest;
 mod sweep;
+mod walk;
+mod walk_study;
 
 use std::process::ExitCode;
 
@@ -73,6 +75,10 @@ enum Command {
     Merge(merge::Arguments),
     /// Render on a Slurm cluster
     Submit(Box<submit::Arguments>),
+    /// Solve a Laplace or Poisson problem by walk on spheres
+    Walk(walk::Arguments),
+    /// Compare the methods of `walk`: a table, a CSV file and a page of plots
+    WalkStudy(walk_study::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -101,6 +107,8 @@ fn run() -> Result<ExitCode> {
         Some(Command::Quality(arguments)) => quality::run(&arguments),
         Some(Command::Merge(arguments)) => merge::run(&arguments),
         Some(Command::Submit(arguments)) => submit::run(&arguments),
+        Some(Command::Walk(arguments)) => walk::run(&arguments),
+        Some(Command::WalkStudy(arguments)) => walk_study::run(&arguments),
         None => scene::run(&command_line.scene),
     }?;
     Ok(ExitCode::SUCCESS)

@@ -7,10 +7,10 @@ mod model;
 mod paint;
 mod settings;
 mod shape;
-mod syntax;
-mod table;
+pub(super) mod syntax;
+pub(super) mod table;
 mod transform;
-mod value;
+pub(super) mod value;
 
 use std::path::Path;
 

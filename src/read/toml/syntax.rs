@@ -8,7 +8,7 @@ use crate::{
     read::{limits::MAX_NESTING, names::quoted, text::Source},
 };
 
-pub(super) fn parse(source: &Source) -> Result<DeTable<'_>> {
+pub(in crate::read) fn parse(source: &Source) -> Result<DeTable<'_>> {
     check_nesting(source)?;
     Ok(DeTable::parse(&source.text).map_err(|error| syntax_error(source, &error))?.into_inner())
 }

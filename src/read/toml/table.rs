@@ -11,7 +11,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy)]
-pub(super) struct Table<'a> {
+pub(in crate::read) struct Table<'a> {
     pub source: &'a Source,
     pub entries: &'a DeTable<'a>,
     /// What messages call it, such as "a shape".

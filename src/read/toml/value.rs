@@ -19,7 +19,7 @@ use crate::{
 pub(super) const COORDINATES: RangeInclusive<f64> = -MAX_COORDINATE..=MAX_COORDINATE;
 
 #[derive(Clone, Copy)]
-pub(super) struct Value<'a> {
+pub(in crate::read) struct Value<'a> {
     pub source: &'a Source,
     /// As written. The items of a list have the key of the list.
     pub key: &'a str,

@@ -1,0 +1,98 @@
+//! A closed boundary, with a tree of boxes for the nearest piece and for what is inside.
+
+use glam::DVec3;
+
+use super::piece::Piece;
+
+const LEAF: usize = 4;
+
+pub(crate) struct Boundary {
+    pub pieces: Vec<Piece>,
+    /// Indices of pieces. The root has them all, and each node gives half of its own to each child.
+    order: Vec<u32>,
+    /// The root is 1, and node i has the children 2i and 2i + 1.
+    boxes: Vec<[DVec3; 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Nearest {
+    pub piece: u32,
+    pub distance_squared: f64,
+}
+
+impl Boundary {
+    /// There is at least one piece.
+    pub fn new(pieces: Vec<Piece>) -> Self {
+        let bounds = Vec::from_iter(pieces.iter().map(|piece| piece.shape.bounds()));
+        let mut order = Vec::from_iter(0..pieces.len() as u32);
+        let mut boxes = vec![[DVec3::ZERO; 2]; 2 * pieces.len().div_ceil(LEAF).next_power_of_two()];
+        build(1, &mut order, &bounds, &mut boxes);
+        Self { pieces, order, boxes }
+    }
+
+    /// The lowest and highest corner. In the plane, their z means nothing.
+    pub fn bounds(&self) -> [DVec3; 2] {
+        self.boxes[1]
+    }
+
+    /// By parity: the outside of everything is not in the domain, and each piece has the domain on one side.
+    pub fn contains(&self, point: DVec3) -> bool {
+        self.is_crossed(1, &self.order, point)
+    }
+
+    fn is_crossed(&self, node: usize, members: &[u32], point: DVec3) -> bool {
+        let [low, high] = self.boxes[node];
+        if point.x > high.x || point.y < low.y || point.y > high.y {
+            return false;
+        }
+        if members.len() <= LEAF {
+            return members.iter().filter(|&&piece| self.pieces[piece as usize].shape.is_crossed(point)).count() % 2
+                == 1;
+        }
+        let (left, right) = members.split_at(members.len() / 2);
+        self.is_crossed(2 * node, left, point) != self.is_crossed(2 * node + 1, right, point)
+    }
+
+    pub fn nearest(&self, point: DVec3) -> Nearest {
+        let mut best = Nearest { piece: 0, distance_squared: f64::INFINITY };
+        self.search(1, &self.order, point, &mut best);
+        best
+    }
+
+    fn search(&self, node: usize, members: &[u32], point: DVec3, best: &mut Nearest) {
+        if members.len() <= LEAF {
+            for &piece in members {
+                let distance_squared = self.pieces[piece as usize].shape.nearest(point).distance_squared(point);
+                if distance_squared < best.distance_squared {
+                    *best = Nearest { piece, distance_squared };
+                }
+            }
+            return;
+        }
+        let child = |node: usize, members| {
+            let [low, high] = self.boxes[node];
+            ((low - point).max(point - high).max(DVec3::ZERO).length_squared(), node, members)
+        };
+        let (left, right) = members.split_at(members.len() / 2);
+        let (left, right) = (child(2 * node, left), child(2 * node + 1, right));
+        for (gap, node, members) in if left.0 <= right.0 { [left, right] } else { [right, left] } {
+            if gap < best.distance_squared {
+                self.search(node, members, point, best);
+            }
+        }
+    }
+}
+
+fn build(node: usize, members: &mut [u32], bounds: &[[DVec3; 2]], boxes: &mut [[DVec3; 2]]) {
+    let union = |a: [DVec3; 2], b: [DVec3; 2]| [a[0].min(b[0]), a[1].max(b[1])];
+    let middle = |piece: u32| bounds[piece as usize][0].midpoint(bounds[piece as usize][1]);
+    boxes[node] = members.iter().map(|&piece| bounds[piece as usize]).reduce(union).expect("no node is empty");
+    if members.len() > LEAF {
+        let [low, high] = members.iter().map(|&piece| [middle(piece); 2]).reduce(union).expect("no node is empty");
+        let (axis, half) = ((high - low).max_position(), members.len() / 2);
+        members.select_nth_unstable_by(half, |&a, &b| middle(a)[axis].total_cmp(&middle(b)[axis]));
+        let (left, right) = members.split_at_mut(half);
+        build(2 * node, left, bounds, boxes);
+        build(2 * node + 1, right, bounds, boxes);
+    }
+}
