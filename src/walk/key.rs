@@ -10,8 +10,8 @@ use evenlight_samplers::array::{Driver, Rule};
 
 use super::{
     Problem,
-    curve::Curve,
-    walkers::{CHUNK, SPARE, Walkers, load},
+    curve::{Curve, Lens},
+    walkers::{CHUNK, SPARE, Start, Walkers, load},
 };
 use crate::{
     SimdLevel,
@@ -65,12 +65,13 @@ impl Ranker {
         Self { driver, simd, walkers, range, layout, keys: vec![0; walkers as usize + SPARE] }
     }
 
-    pub fn rank(&mut self, live: &Walkers, first_radius: f32) -> Rows<'_> {
+    pub fn rank(&mut self, problem: &Problem, live: &Walkers, start: Start) -> Rows<'_> {
         // Fewer walkers get fewer keys, or the table of counts would cost more than they do.
         let range = self.range >> (self.walkers / live.len as u32).ilog2().min(self.range.ilog2());
-        let least_sorted = first_radius * UNSORTED / (self.walkers as f32).sqrt();
-        let banded = least_sorted..first_radius * BANDED[usize::from(self.layout.has_z)];
-        let sorted = with_simd!(self.simd, simd => fill_keys(simd, &self.layout, banded, range, live, &mut self.keys));
+        let least_sorted = start.radius * UNSORTED / (self.walkers as f32).sqrt();
+        let banded = least_sorted..start.radius * BANDED[usize::from(self.layout.has_z)];
+        let view = (&self.layout, Lens::new(problem, start));
+        let sorted = with_simd!(self.simd, simd => fill_keys(simd, view, banded, range, live, &mut self.keys));
         let ranks = self.driver.rank(&self.keys[..sorted]);
         Rows { simd: self.simd, least_sorted, ranks, next_unsorted: sorted as u32, chunk: [0; CHUNK] }
     }
@@ -88,7 +89,7 @@ impl Rows<'_> {
 #[simd]
 fn fill_keys<S: Simd>(
     simd: S,
-    layout: &Layout,
+    (layout, lens): (&Layout, Lens),
     banded: Range<f32>,
     range: u32,
     live: &Walkers,
@@ -102,7 +103,7 @@ fn fill_keys<S: Simd>(
         for first in (start..live.len.min(start + CHUNK)).step_by(lane_count::<S>()) {
             let radius = load(simd, &live.radii, first);
             let keep = Int::lane_numbers(simd).lt((live.len - first) as u32) & radius.ge(banded.start);
-            curve.cell(live.points(simd, first, has_z)).compress(keep).store(&mut cells[count..]);
+            curve.cell(&lens, live.points(simd, first, has_z), has_z).compress(keep).store(&mut cells[count..]);
             radius.to_bits().compress(keep).store(&mut radii[count..]);
             count += keep.count();
         }

@@ -12,9 +12,12 @@ use crate::simd::{simd, with_simd};
 const MOST: usize = 5;
 /// The samplers' numbers are multiples of one over this.
 const STEPS: f32 = (1 << 24) as f32;
+/// The golden section of 2³². No other stride makes every run of rows as even, in one dimension.
+const GOLDEN_STRIDE: u32 = 0x9e37_79b9;
 
 pub(super) struct Numbers {
     plan: Plan,
+    is_plane: bool,
     lattice: Lattice,
     /// For each number of a step, whether it is an angle.
     periodic: &'static [bool],
@@ -52,7 +55,8 @@ impl Numbers {
             (_, Some(_)) => &[true, false, true, false, false],
         };
         let (lines, columns) = ([Formula::Line { first: 0, stride: 0 }; MOST], Box::new(Aligned([[0.0; CHUNK]; MOST])));
-        Self { plan, lattice: Lattice::extensible(), periodic, step: 0, seed: 0, lines, columns }
+        let is_plane = problem.dimensions == 2;
+        Self { plan, is_plane, lattice: Lattice::extensible(), periodic, step: 0, seed: 0, lines, columns }
     }
 
     pub fn begin(&mut self, step: u32, seed: u64) {
@@ -60,10 +64,16 @@ impl Numbers {
         if self.plan.method == Method::ArrayLattice {
             // Two rows give a whole lattice, and the others are far cheaper made from them than drawn.
             self.sample(0..self.periodic.len(), &[0, 1]);
-            self.lines = self.columns.0.each_ref().map(|column| {
+            let mut lines = self.columns.0.each_ref().map(|column| {
                 let [first, second] = [column[0], column[1]].map(|number| ((number * STEPS) as u32) << 8);
-                Formula::Line { first, stride: second.wrapping_sub(first) }
+                (first, second.wrapping_sub(first))
             });
+            // The rule's first two columns are a pair. A jump in the plane takes one number, and leaves them to the source.
+            if self.is_plane {
+                lines[..self.periodic.len()].rotate_right(1);
+                lines[0].1 = GOLDEN_STRIDE;
+            }
+            self.lines = lines.map(|(first, stride)| Formula::Line { first, stride });
         }
     }
 

@@ -11,7 +11,7 @@ use super::{
     numbers::Numbers,
     score::Scorer,
     source::SourceTerm,
-    walkers::{CHUNK, Columns, Landed, Walkers, jump, pack},
+    walkers::{CHUNK, Columns, Landed, Start, Walkers, jump, pack},
 };
 use crate::{Result, simd::with_simd};
 
@@ -89,22 +89,21 @@ impl<'a> Runner<'a> {
     pub fn run(&mut self, start: DVec3, numbers: Range<u32>, seeds: Seeds) -> Result<Tally> {
         let (problem, frame) = (self.problem, self.problem.domain.frame);
         let nearest = problem.domain.boundary.nearest(start);
-        let radius = nearest.distance_squared.sqrt();
-        if radius < problem.epsilon {
+        if nearest.distance_squared.sqrt() < problem.epsilon {
             let piece = problem.domain.boundary.pieces[nearest.piece as usize];
             let value = problem.values[piece.value].at(piece.shape.nearest(start))?;
             return Ok(Tally { score: value * numbers.len() as f64, ..Tally::default() });
         }
         let used = Columns { z: problem.dimensions == 3, tags: self.ranker.is_none() };
-        let first_radius = (radius / frame.scale) as f32;
-        self.live.start(numbers, frame.to_local(start).as_vec3(), first_radius, used);
+        let start = Start::at(problem, start);
+        self.live.start(numbers, start, used);
         self.stopped.clear(2 * CHUNK);
 
         let mut tally = Tally::default();
         for step in 0..problem.max_steps {
             tally.steps += self.live.len as u64;
             self.numbers.begin(step, seeds.of_step(step));
-            tally.score += self.step(first_radius, used)?;
+            tally.score += self.step(start, used)?;
             if self.live.len == 0 {
                 break;
             }
@@ -120,10 +119,10 @@ impl<'a> Runner<'a> {
     }
 
     /// Moves every live walker once, and gives what has been scored meanwhile.
-    fn step(&mut self, first_radius: f32, used: Columns) -> Result<f64> {
+    fn step(&mut self, start: Start, used: Columns) -> Result<f64> {
         let Self { problem, plan, live, landed, stopped, .. } = self;
         let (frame, mut rows) =
-            (problem.domain.frame, self.ranker.as_mut().map(|ranker| ranker.rank(live, first_radius)));
+            (problem.domain.frame, self.ranker.as_mut().map(|ranker| ranker.rank(problem, live, start)));
         let (mut score, mut sunk, mut kept) = (0.0, 0.0, 0);
         for first in (0..live.len).step_by(CHUNK) {
             let chunk = first..live.len.min(first + CHUNK);

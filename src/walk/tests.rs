@@ -51,6 +51,22 @@ fn array_methods_cut_the_variance_as_far_as_the_papers() {
 }
 
 #[test]
+fn array_methods_gain_among_details_far_smaller_than_the_domain() {
+    let problem = from_text(
+        "start = [0.003, 0.001]\nepsilon = 1e-5\nboundary = [{ type = 'circle', radius = 1, value = 0 },\n\
+        { type = 'circle', radius = 0.001, value = 1 },\n\
+        { type = 'circle', center = [0.006, 0], radius = 0.001, value = -1 }]",
+    )
+    .unwrap();
+    let variance = |plan: Plan| plan.solve(&problem, &|_| ()).unwrap().estimate.variance;
+    let plain = variance(plan(Method::MonteCarlo, 64, 1000)) / 64.0;
+    for method in [Method::ArraySobol, Method::ArrayLattice] {
+        let gain = plain / variance(plan(method, 4096, 60));
+        assert!(gain > 8.0, "{method}: {gain}");
+    }
+}
+
+#[test]
 fn sources_in_space_work_far_from_the_origin_at_every_simd_level() {
     let shell = "start = [1e6, 20, 10]\nboundary = [{ type = 'sphere', center = [1e6, 0, 0], radius = 50 },\n\
         { type = 'sphere', center = [1e6, -20, 0], radius = 10 }]\n";

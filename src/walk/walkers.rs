@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::problem::Problem;
 use crate::simd::{Float, Int, Simd, Vector, lane_count, math::sin_cos_turns, simd};
@@ -23,6 +23,21 @@ pub(super) struct Walkers {
     pub tags: Vec<u32>,
 }
 
+/// Where walks begin, in the same frame.
+#[derive(Clone, Copy)]
+pub(super) struct Start {
+    pub point: Vec3,
+    /// Of the first sphere, and at least epsilon.
+    pub radius: f32,
+}
+
+impl Start {
+    pub fn at(problem: &Problem, point: DVec3) -> Self {
+        let (frame, radius) = (problem.domain.frame, problem.domain.boundary.nearest(point).distance_squared.sqrt());
+        Self { point: frame.to_local(point).as_vec3(), radius: (radius.max(problem.epsilon) / frame.scale) as f32 }
+    }
+}
+
 /// What a jump does besides moving walkers in the plane.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {
@@ -40,7 +55,7 @@ impl Walkers {
         }
     }
 
-    pub fn start(&mut self, numbers: Range<u32>, point: Vec3, radius: f32, used: Columns) {
+    pub fn start(&mut self, numbers: Range<u32>, Start { point, radius }: Start, used: Columns) {
         self.clear(numbers.len());
         self.len = numbers.len();
         let axes = self.axes.iter_mut().zip(point.to_array()).take(2 + usize::from(used.z));

@@ -99,7 +99,10 @@ pub fn run(arguments: &Arguments) -> Result {
 fn print(problem: &Problem, solution: &Solution) -> Result {
     let Estimate { value, stderr, low, high, .. } = solution.estimate;
     let mut lines = vec![format!("estimate  {value:.7e}")];
-    lines.extend(stderr.is_finite().then(|| format!("stderr    {stderr:.2e}\n95%       {low:.7e} to {high:.7e}")));
+    lines.extend(stderr.is_finite().then(|| {
+        let epsilon = problem.epsilon() as f32;
+        format!("stderr    {stderr:.2e}\n95%       {low:.7e} to {high:.7e}, without the bias of epsilon = {epsilon:e}")
+    }));
     lines.extend(problem.exact().map(|exact| format!("exact     {exact:.7e}")));
     let Solution { walks, cut_off, seconds, .. } = solution;
     lines.push(format!("walks     {walks}, of {:.1} steps on average; {cut_off} cut off", solution.mean_steps()));

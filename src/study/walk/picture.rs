@@ -113,8 +113,12 @@ impl Picture {
             canvas.paint(place, Canvas::INK, 1.2 - pixel.distance);
         }
         let start = self.start + Vec2::new(MARGIN as f32, top as f32);
-        canvas.stroke([start; 2], 3.5, Canvas::INK);
-        canvas.stroke([start; 2], 2.2, Canvas::PAPER);
+        // A cross, since a dot would look like a hole.
+        for (radius, color) in [(1.8, Canvas::PAPER), (0.8, Canvas::INK)] {
+            for arm in [Vec2::new(4.0, 4.0), Vec2::new(4.0, -4.0)] {
+                canvas.stroke([start - arm, start + arm], radius, color);
+            }
+        }
         scale.draw(&mut canvas, [self.width + 2 * MARGIN, MARGIN], bar_height);
         canvas
     }
