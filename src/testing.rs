@@ -61,7 +61,8 @@ pub fn scene(tables: &str) -> Scene {
 
 const RINGS: usize = 16;
 const SECTORS: usize = 16;
-const SAMPLES: usize = 40_000;
+/// Enough to expose a cosine lobe of power 1.1 under nearly any seed. Half as many miss it one time in five.
+const SAMPLES: usize = 80_000;
 
 /// The chance of so poor a fit between the directions of `sample` and `density`, by Pearson's test. The cells
 /// crowd around `axis`, where a lobe should point. `sample` gives `None` for a rejected or perfectly smooth sample.
