@@ -32,6 +32,9 @@ use self::{
 };
 use crate::simd::{Int, Mask, Queue, Record, Simd, Table, Vector, record};
 
+/// Counting a shared mesh once. It keeps every table within 2³¹ words.
+pub(crate) const MAX_TRIANGLES: usize = 100_000_000;
+
 /// Stands for no surface and no light.
 pub(crate) const NONE: u32 = u32::MAX;
 /// Surface numbers below this are faces of primitives, and the others are triangles in the tree.

@@ -9,7 +9,7 @@ use super::{GeometryBuilder, Patch};
 use crate::{
     Error, Result,
     geometry::{
-        Bounds, Chart, Look, NONE,
+        Bounds, Chart, Look, MAX_TRIANGLES, NONE,
         instance::Instance,
         primitive::{Form, Primitive},
         triangle::{NO_UV, PLAIN_UVS, Triangle},
@@ -17,8 +17,6 @@ use crate::{
     scene::description::{Color, Geometry, Mesh, Shape},
 };
 
-/// Keeps every table within the 2³¹ words that a gather can address.
-const MAX_TRIANGLES: usize = 100_000_000;
 /// Copies trace faster than instances, so a mesh is instanced only if that saves more triangles than this.
 const LEAST_SAVING: usize = 1 << 17;
 

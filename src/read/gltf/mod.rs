@@ -33,13 +33,12 @@ use super::{
 };
 use crate::{
     Error, Result,
+    geometry::MAX_TRIANGLES,
     scene::description::{Geometry, Mesh, Paint, Shape},
 };
 
 /// Counting each primitive at each place where it stands.
 const MAX_SHAPES: usize = 4_000_000;
-/// Counting a shared mesh once.
-const MAX_TRIANGLES: usize = 200_000_000;
 
 /// The cause of a refusal, which lacks only the file's name.
 type Outcome<T> = std::result::Result<T, String>;

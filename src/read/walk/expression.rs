@@ -76,7 +76,7 @@ const FUNCTIONS: [(&str, Operation); 24] = [
 
 pub(super) fn compile(text: &str, dimensions: usize) -> Result<Vec<Operation>, String> {
     check_size(text)?;
-    let text = text.to_lowercase().replace("**", "^").replace('−', "-").replace('π', "pi");
+    let text = text.to_lowercase().replace("**", "^").replace(['−', '–'], "-").replace('π', "pi");
     let parse = |text: &str| {
         mathexpr::parse(text).map_err(|error| match error {
             ParseError::UnexpectedTrailingInput(rest) => format!("syntax error in {}", quoted(rest.trim())),
