@@ -20,6 +20,7 @@ render walk scenes/walk/gasket.toml --image renders/gallery/gasket.png --image-s
 render sweep scenes/veach_mis.toml scenes/cornell.toml --spp 4,16,64,256 -o renders/sweep \
     --plot renders/gallery/error-against-time.svg
 
-for sampler in $(render samplers | cut -d ' ' -f 1); do
+# As point sets, the array samplers are sobol.
+for sampler in $(render samplers | cut -d ' ' -f 1 | grep -v ^array-); do
     render points --sampler "$sampler" -n 256 -d 2 -o "renders/gallery/points/$sampler.svg"
 done
