@@ -5,6 +5,8 @@ use glam::DVec3;
 use super::piece::Piece;
 
 const LEAF: usize = 4;
+/// The least share of the squared distance that a clearance has.
+const CLEARED: f64 = 0.96;
 
 pub(crate) struct Boundary {
     pub pieces: Vec<Piece>,
@@ -18,6 +20,15 @@ pub(crate) struct Boundary {
 pub(crate) struct Nearest {
     pub piece: u32,
     pub distance_squared: f64,
+}
+
+struct Search {
+    point: DVec3,
+    /// A box at this squared distance or more may be left closed, if it cannot hold a much nearer piece.
+    exact_within: f64,
+    best: Nearest,
+    /// The least squared distance of a box that was left closed.
+    closed: f64,
 }
 
 impl Boundary {
@@ -54,17 +65,26 @@ impl Boundary {
     }
 
     pub fn nearest(&self, point: DVec3) -> Nearest {
-        let mut best = Nearest { piece: 0, distance_squared: f64::INFINITY };
-        self.search(1, &self.order, point, &mut best);
-        best
+        self.clearance(point, f64::INFINITY)
     }
 
-    fn search(&self, node: usize, members: &[u32], point: DVec3, best: &mut Nearest) {
+    /// As [`nearest`](Self::nearest) up to the distance `exact_within`. Beyond, the distance may be 2% short, and the
+    /// piece only about the nearest. Any empty sphere serves a walk, and deep inside a round polygon the largest
+    /// would take a look at most sides.
+    pub fn clearance(&self, point: DVec3, exact_within: f64) -> Nearest {
+        let best = Nearest { piece: 0, distance_squared: f64::INFINITY };
+        let mut search = Search { point, exact_within: exact_within.powi(2), best, closed: f64::INFINITY };
+        self.search(1, &self.order, &mut search);
+        Nearest { distance_squared: search.best.distance_squared.min(search.closed), ..search.best }
+    }
+
+    fn search(&self, node: usize, members: &[u32], search: &mut Search) {
+        let point = search.point;
         if members.len() <= LEAF {
             for &piece in members {
                 let distance_squared = self.pieces[piece as usize].shape.nearest(point).distance_squared(point);
-                if distance_squared < best.distance_squared {
-                    *best = Nearest { piece, distance_squared };
+                if distance_squared < search.best.distance_squared {
+                    search.best = Nearest { piece, distance_squared };
                 }
             }
             return;
@@ -76,8 +96,11 @@ impl Boundary {
         let (left, right) = members.split_at(members.len() / 2);
         let (left, right) = (child(2 * node, left), child(2 * node + 1, right));
         for (gap, node, members) in if left.0 <= right.0 { [left, right] } else { [right, left] } {
-            if gap < best.distance_squared {
-                self.search(node, members, point, best);
+            let best = search.best.distance_squared;
+            if gap < best.min(search.exact_within).max(CLEARED * best) {
+                self.search(node, members, search);
+            } else {
+                search.closed = search.closed.min(gap);
             }
         }
     }

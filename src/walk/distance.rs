@@ -59,12 +59,13 @@ impl Outline {
 }
 
 impl Domain {
-    /// The distance from each point to the boundary, and the nearest piece.
+    /// The radius of an empty sphere around each point. If the boundary is within `epsilon`, a length in the world,
+    /// it is the distance, and comes with the nearest piece.
     #[inline(always)]
-    pub(super) fn distance<S: Simd>(&self, at: Vector<S>) -> (Float<S>, Int<S>) {
+    pub(super) fn distance<S: Simd>(&self, at: Vector<S>, epsilon: f64) -> (Float<S>, Int<S>) {
         let (simd, Outline { segments, arcs, rounds }) = (at.x.simd(), &self.outline);
         if segments.len() + arcs.len() + rounds.len() > FEW_PER_LANE * lane_count::<S>() {
-            let [distances, pieces] = self.search([at.x.as_slice(), at.y.as_slice(), at.z.as_slice()]);
+            let [distances, pieces] = self.search([at.x.as_slice(), at.y.as_slice(), at.z.as_slice()], epsilon);
             return (Int::load(simd, &distances).as_float(), Int::load(simd, &pieces));
         }
         let mut best = (Float::splat(simd, f32::INFINITY), Int::splat(simd, 0));
@@ -93,10 +94,10 @@ impl Domain {
 
     /// The bits of each distance, and each nearest piece.
     #[inline(never)]
-    fn search(&self, axes: [&[f32]; 3]) -> [[u32; 16]; 2] {
+    fn search(&self, axes: [&[f32]; 3], epsilon: f64) -> [[u32; 16]; 2] {
         let mut found = [[0; 16]; 2];
         for lane in 0..axes[0].len() {
-            let nearest = self.boundary.nearest(self.frame.to_world(axes.map(|axis| axis[lane])));
+            let nearest = self.boundary.clearance(self.frame.to_world(axes.map(|axis| axis[lane])), 2.0 * epsilon);
             found[0][lane] = ((nearest.distance_squared.sqrt() / self.frame.scale) as f32).to_bits();
             found[1][lane] = nearest.piece;
         }

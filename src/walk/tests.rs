@@ -112,7 +112,10 @@ fn the_tree_finds_the_nearest_piece() {
     proptest!(|(x in -1.5..1.5, y in -1.5..1.5)| for problem in &problems {
         let (boundary, point) = (&problem.domain.boundary, DVec3::new(x, y, 0.0));
         let distances = boundary.pieces.iter().map(|piece| piece.shape.nearest(point).distance_squared(point));
-        prop_assert!((boundary.nearest(point).distance_squared - distances.fold(f64::MAX, f64::min)).abs() < 1e-12);
+        let least = distances.fold(f64::MAX, f64::min);
+        prop_assert!((boundary.nearest(point).distance_squared - least).abs() < 1e-12);
+        let share = if least < 0.01 { 1.0 } else { 0.96 };
+        prop_assert!((share * least - 1e-12..least + 1e-12).contains(&boundary.clearance(point, 0.1).distance_squared));
     });
 }
 

@@ -141,7 +141,7 @@ pub(super) fn jump<S: Simd>(
         let radius = load(simd, &walkers.radii, first).or_else(present, 0.0);
         squares = radius.mul_add(radius, squares);
         let to = direction(simd, numbers, row, has_z).mul_add(radius, walkers.points(simd, first, has_z));
-        let (radius, piece) = problem.domain.distance(to);
+        let (radius, piece) = problem.domain.distance(to, problem.epsilon);
         store(&mut landed.axes[0], row, to.x);
         store(&mut landed.axes[1], row, to.y);
         store(&mut landed.axes[2], row, to.z);
