@@ -30,7 +30,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     #[arg(help = format!("One of those that `render samplers` lists, or file:POINTS [default: the scene's, or {}]", samplers::DEFAULT))]
     sampler: Option<String>,
-    /// A linear .exr or an sRGB .png; may be repeated [default: renders/<scene>-<sampler>.png and .exr]
+    /// A linear .exr or an sRGB .png; may be repeated [default: renders/SCENE-SAMPLER.png and .exr]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
     /// Brightens PNG files by this many stops; EXR files keep the true radiance
