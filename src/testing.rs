@@ -61,7 +61,7 @@ pub fn scene(tables: &str) -> Scene {
 
 const RINGS: usize = 16;
 const SECTORS: usize = 16;
-/// Enough to expose a cosine lobe of power 1.1 under nearly any seed. Half as many miss it one time in five.
+/// A cosine lobe of power 1.1 adds about 1/400 of this to Pearson's statistic, which is well past the threshold.
 const SAMPLES: usize = 80_000;
 
 /// The chance of so poor a fit between the directions of `sample` and `density`, by Pearson's test. The cells

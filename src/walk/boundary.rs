@@ -25,7 +25,7 @@ pub(crate) struct Nearest {
 struct Search {
     point: DVec3,
     /// A box at this squared distance or more may be left closed, if it cannot hold a much nearer piece.
-    exact_within: f64,
+    exact_within_squared: f64,
     best: Nearest,
     /// The least squared distance of a box that was left closed.
     closed: f64,
@@ -73,7 +73,7 @@ impl Boundary {
     /// would take a look at most sides.
     pub fn clearance(&self, point: DVec3, exact_within: f64) -> Nearest {
         let best = Nearest { piece: 0, distance_squared: f64::INFINITY };
-        let mut search = Search { point, exact_within: exact_within.powi(2), best, closed: f64::INFINITY };
+        let mut search = Search { point, exact_within_squared: exact_within.powi(2), best, closed: f64::INFINITY };
         self.search(1, &self.order, &mut search);
         Nearest { distance_squared: search.best.distance_squared.min(search.closed), ..search.best }
     }
@@ -97,7 +97,7 @@ impl Boundary {
         let (left, right) = (child(2 * node, left), child(2 * node + 1, right));
         for (gap, node, members) in if left.0 <= right.0 { [left, right] } else { [right, left] } {
             let best = search.best.distance_squared;
-            if gap < best.min(search.exact_within).max(CLEARED * best) {
+            if gap < best.min(search.exact_within_squared).max(CLEARED * best) {
                 self.search(node, members, search);
             } else {
                 search.closed = search.closed.min(gap);
