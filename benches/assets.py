@@ -78,6 +78,18 @@ def tiles(path: Path) -> None:
     Image.fromarray(colors[x // 128 + 2 * (y // 128)]).save(path)
 
 
+def smoke(path: Path, side: int = 128) -> None:
+    """A plume that widens and frays as it rises, as a Mitsuba grid."""
+    z, y, x = (np.mgrid[:side, :side, :side] + 0.5) / side
+    frequency = np.sqrt(sum(axis**2 for axis in np.meshgrid(*[np.fft.fftfreq(side, 1 / side)] * 3)))
+    white = np.random.default_rng(1).normal(size=x.shape)
+    noise = np.fft.ifftn(np.fft.fftn(white) * np.maximum(frequency, 5) ** -2.2).real
+    radius = np.hypot(x - 0.5 - 0.08 * np.sin(7 * y), z - 0.5) / (0.08 + 0.24 * y)
+    density = np.clip(1 - radius + 0.4 * y * noise / noise.std(), 0, 1) * np.clip(6 * (1 - y), 0, 1)
+    header = np.array([1, side, side, side, 1], "<i4").tobytes() + np.array([0, 0, 0, 1, 1, 1], "<f4").tobytes()
+    path.write_bytes(b"VOL\3" + header + density.astype("<f4").tobytes())
+
+
 def lamps(path: Path, side: int = 32) -> None:
     """A hall of pillars under 1,024 small ceiling lamps of very unequal power."""
     random = np.random.default_rng(1)
@@ -134,6 +146,11 @@ def locate(scene: str) -> Path:
             return HERE.parent / "scenes" / f"{scene}.toml"
         case "lamps":
             return made("lamps.toml", lamps)
+        case "fog":
+            return HERE / "scenes/fog.xml"
+        case "smoke":
+            made("smoke.vol", smoke)
+            return copied(HERE / "scenes/smoke.xml")
         case "knot":
             made("knot.obj", knot)
         case "materials":
@@ -142,5 +159,5 @@ def locate(scene: str) -> Path:
         case _ if Path(scene).is_file() and Path(scene).suffix.lower() in (".toml", ".xml"):
             return Path(scene).resolve()
         case _:
-            fail(f"{scene} is neither a TOML or XML file nor one of {', '.join(SIZES)}")
+            fail(f"{scene} is neither a TOML or XML file nor one of {', '.join(SIZES)}, fog and smoke")
     return copied(HERE / "scenes" / f"{scene}.toml")

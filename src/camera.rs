@@ -1,6 +1,6 @@
 //! From a place on the film to a ray.
 
-use evenlight_scene::description::{self, FovAxis, Projection};
+use evenlight_scene::description::{self, Projection};
 use evenlight_simd::{Float, Record, Simd};
 use glam::{DVec2, DVec3, Vec3};
 
@@ -27,22 +27,16 @@ impl Camera {
     pub fn new(camera: &description::Camera, width: u32, height: u32) -> Self {
         let [right, up, back] = [0, 1, 2].map(|axis| camera.to_world.matrix3.col(axis));
         let size = DVec2::new(width.into(), height.into());
-        let span = match camera.fov_axis {
-            FovAxis::Width => size.x,
-            FovAxis::Height => size.y,
-            FovAxis::Diagonal => size.length(),
-            FovAxis::Smaller => size.min_element(),
-            FovAxis::Larger => size.max_element(),
-        };
         let (half_span, middle, parallel) = match camera.projection {
             Projection::Perspective { fov } => ((fov.to_radians() / 2.0).tan(), -back, None),
             Projection::Orthographic => (1.0, DVec3::ZERO, Some(-back.as_vec3())),
         };
-        let pixel = 2.0 * half_span / span;
+        let pixel = 2.0 * half_span / camera.fov_axis.span(size);
+        let start = (camera.shift.unwrap_or_default() - 0.5) * size;
         let (across, down) = (right * pixel, -up * pixel);
         Self {
             position: camera.to_world.translation.as_vec3(),
-            corner: (middle - (across * size.x + down * size.y) / 2.0).as_vec3(),
+            corner: (middle + (across * start.x + down * start.y)).as_vec3(),
             across: across.as_vec3(),
             down: down.as_vec3(),
             parallel,

@@ -95,13 +95,16 @@
 
 mod bsdf;
 mod camera;
+mod crossing;
 mod distribution;
 mod filter;
 mod geometry;
+mod hash;
 mod integrator;
 mod kinds;
 mod light;
 mod material;
+mod medium;
 mod render;
 mod scene;
 pub mod sweep;

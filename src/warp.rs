@@ -2,7 +2,11 @@
 
 use std::f32::consts::FRAC_PI_4;
 
-use evenlight_simd::{Float, Simd, Vector, math::sin_cos_small, record};
+use evenlight_simd::{
+    Float, Mask, Simd, Vector,
+    math::{ln, sin_cos_small},
+    record,
+};
 
 /// The pdf of a direction that is the only one possible.
 pub(crate) const DELTA_PDF: f32 = f32::INFINITY;
@@ -60,4 +64,18 @@ pub(crate) fn spherical_cap<S: Simd>(u: Float<S>, v: Float<S>, height: Float<S>)
 pub(crate) fn triangle<S: Simd>(u: Float<S>, v: Float<S>) -> (Float<S>, Float<S>) {
     let shift = u.min(v) * 0.5;
     (u - shift, v - shift)
+}
+
+/// Returns the lanes in which `u` is below `probability`, and a number that is uniform whichever way that went.
+#[inline(always)]
+pub(crate) fn reuse<S: Simd>(u: Float<S>, probability: Float<S>) -> (Mask<S>, Float<S>) {
+    let is_below = u.lt(probability);
+    let rest = is_below.select(u, u - probability) / is_below.select(probability, 1.0 - probability);
+    (is_below, rest.clamp(0.0, 1.0f32.next_down()))
+}
+
+/// Samples the exponential distribution of mean 1.
+#[inline(always)]
+pub(crate) fn exponential<S: Simd>(u: Float<S>) -> Float<S> {
+    -ln(1.0 - u)
 }

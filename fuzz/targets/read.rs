@@ -21,6 +21,10 @@ const USES_SERIALIZED: &str = r#"<scene version="3.0.0"><sensor type="perspectiv
 
 const USES_SPECTRUM: &str = r#"<scene version="3.0.0"><sensor type="perspective"/>
 <emitter type="constant"><spectrum name="radiance" filename="input.spd"/></emitter></scene>"#;
+const USES_GRID: &str = r#"camera = { position = [0.5, 0.5, 3], look_at = [0.5, 0.5, 0], fov = 10 }
+medium = "it"
+media.it.grid = "input.vol"
+lights = [{ type = "point", position = [2, 2, 2], intensity = 1 }]"#;
 /// The scenes that the stored checkpoints are of: one that samples its filter, and one that splats.
 static SCENES: LazyLock<[Scene; 2]> = LazyLock::new(|| {
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/stored");
@@ -45,6 +49,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             return resume(&write("state", &[body, &xxhash_rust::xxh3::xxh3_128(body).to_le_bytes()].concat()));
         }
         "spd" => write("scene.xml", USES_SPECTRUM.as_bytes()),
+        "vol" => write("scene.toml", USES_GRID.as_bytes()),
         "walk" => return walk(&input),
         "mtl" => write("scene.obj", USES_MTL.as_bytes()),
         "serialized" => write("scene.xml", USES_SERIALIZED.as_bytes()),
@@ -53,7 +58,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // What a reader accepts must render too.
     if let Ok(scene) = Scene::load(scene) {
         let mut settings = scene.settings();
-        (settings.width, settings.height, settings.spp, settings.max_depth) = (2, 2, 1, Some(3));
+        settings.resize(2, 2);
+        (settings.spp, settings.max_depth) = (1, Some(3));
         (settings.light_samples, settings.bsdf_samples) = (1, 1);
         evenlight::render(&scene, &Sobol, &settings).unwrap();
     }

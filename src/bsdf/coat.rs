@@ -103,14 +103,14 @@ fn integrate<S: Simd>(simd: S, coat: &Coat) -> ([f32; COSINES], f32) {
         }
         return ([0.0; COSINES], trapped as f32);
     }
-    let facets = Microfacets::new(lanes.alpha, lanes.alpha.constant(1.0), lanes.beckmann);
+    let facets = Microfacets::of_widths([lanes.alpha; 2], lanes.beckmann.eq(1));
     let (mut transmittance, mut trapped) = ([0.0; COSINES], 0.0);
     for (step, transmittance) in transmittance.iter_mut().enumerate() {
         let cos = (step as f32 / (COSINES - 1) as f32).max(1e-6);
         let wo = glam::Vec3::new((1.0 - cos * cos).sqrt(), 0.0, cos).splat(simd);
         let (mut entering, mut returning) = (0.0, 0.0);
         for first in (0..NORMALS).step_by(lane_count::<S>()) {
-            let (u, v) = lattice_point(Int::lane_numbers(simd) + first);
+            let (u, v) = lattice_point::<S, NORMALS, 633>(Int::lane_numbers(simd) + first);
             let (inward, back_down) = shares(&facets, lanes.ior, wo, facets.sample_vndf(wo, u, v));
             entering += total(inward) / f64::from(NORMALS);
             returning += total(back_down) / f64::from(NORMALS);
@@ -134,14 +134,14 @@ fn shares<S: Simd>(facets: &Microfacets<S>, ior: Float<S>, wo: Vector<S>, normal
     (refracted.z.lt(0.0).select(inward, 0.0), reflected.z.gt(0.0).select(back_down, 0.0))
 }
 
-/// Returns a point of a rank-1 lattice whose generator is near the golden section of its size.
+/// Returns a point of a rank-1 lattice. Its size is a power of two, and its generator near a golden section of that.
 #[inline(always)]
-fn lattice_point<S: Simd>(index: Int<S>) -> (Float<S>, Float<S>) {
-    let other = (index * 633) & (NORMALS - 1);
-    ((index.to_float() + 0.5) / NORMALS as f32, (other.to_float() + 0.5) / NORMALS as f32)
+pub(super) fn lattice_point<S: Simd, const SIZE: u32, const GENERATOR: u32>(index: Int<S>) -> (Float<S>, Float<S>) {
+    let other = (index * GENERATOR) & (SIZE - 1);
+    ((index.to_float() + 0.5) / SIZE as f32, (other.to_float() + 0.5) / SIZE as f32)
 }
 
 #[inline(always)]
-fn total<S: Simd>(values: Float<S>) -> f64 {
+pub(super) fn total<S: Simd>(values: Float<S>) -> f64 {
     values.as_slice().iter().copied().map(f64::from).sum()
 }

@@ -1,25 +1,35 @@
 //! Conductors, with the exact Fresnel term in each channel. The material's colour tints the reflection.
 
+use std::sync::LazyLock;
+
 use evenlight_scene::description::{Conductor, Material};
 use evenlight_simd::{Float, Simd, Vector, field, record};
 
 use super::{
-    Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes,
+    Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, Source, albedo,
     compiled::constant_alpha,
     fresnel,
     microfacet::{Microfacets, beckmann_flag},
 };
 use crate::warp::{DELTA_PDF, Samples};
 
-pub(super) fn compile(material: &Material, &Conductor { eta, k, ref roughness }: &Conductor) -> Compiled {
-    let (tint, alpha) = (material.color.constant, constant_alpha(roughness));
-    if alpha == 0.0 {
-        return Compiled::new(SmoothConductor { tint, eta, k }).bind_color(field!(SmoothConductor.tint), material);
+pub(super) fn compile(material: &Material, Conductor { eta, k, roughness }: &Conductor) -> Compiled {
+    if constant_alpha(roughness) == 0.0 {
+        return Compiled::new(SmoothConductor::default())
+            .bind_color(field!(SmoothConductor.tint), material)
+            .bind(field!(SmoothConductor.eta), eta, Source::Color)
+            .bind(field!(SmoothConductor.k), k, Source::Color);
     }
-    let (stretch, beckmann) = (roughness.stretch, beckmann_flag(roughness));
-    Compiled::new(RoughConductor { tint, eta, k, alpha, stretch, beckmann })
+    if roughness.compensated {
+        LazyLock::force(&albedo::MIRROR);
+    }
+    let (beckmann, compensated) = (beckmann_flag(roughness), roughness.compensated.into());
+    Compiled::new(RoughConductor { beckmann, compensated, ..RoughConductor::default() })
         .bind_color(field!(RoughConductor.tint), material)
+        .bind(field!(RoughConductor.eta), eta, Source::Color)
+        .bind(field!(RoughConductor.k), k, Source::Color)
         .bind_alpha(field!(RoughConductor.alpha), roughness)
+        .bind_alpha_v([field!(RoughConductor.stretch), field!(RoughConductor.alpha_v)], roughness)
 }
 
 #[inline(always)]
@@ -59,8 +69,18 @@ record! {
         eta: Vector,
         k: Vector,
         alpha: Float,
+        /// The width along v is `alpha` times this, plus `alpha_v`.
         stretch: Float,
+        alpha_v: Float,
         beckmann: Int,
+        compensated: Int,
+    }
+}
+
+impl<S: Simd> RoughConductorLanes<S> {
+    #[inline(always)]
+    fn facets(&self) -> Microfacets<S> {
+        Microfacets::of_widths([self.alpha, self.alpha.mul_add(self.stretch, self.alpha_v)], self.beckmann.eq(1))
     }
 }
 
@@ -71,17 +91,25 @@ impl Bsdf for RoughConductor {
         "type = 'metal', alpha = 0.2",
         "type = 'metal', name = 'gold', alpha = 0.5, stretch = 0.3",
         "type = 'metal', name = 'copper', alpha = 0.15, stretch = 3, distribution = 'beckmann'",
+        "type = 'metal', alpha = 0.6, alpha_v = 0.3, compensate = true",
+        "type = 'metal', alpha = 0.8, distribution = 'beckmann', compensate = true",
     ];
 
     #[inline(always)]
     fn eval<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, wi: Vector<S>, _: &Coats) -> BsdfEval<S> {
-        let lobe = Microfacets::new(params.alpha, params.stretch, params.beckmann).reflection(wo, wi);
-        BsdfEval { f_cos: params.tint * reflectance(lobe.cos_half, params.eta, params.k) * lobe.f_cos, pdf: lobe.pdf }
+        let (lobe, compensated) = (params.facets().reflection(wo, wi), params.compensated.eq(1));
+        let mut fresnel = params.tint * reflectance(lobe.cos_half, params.eta, params.k);
+        if compensated.any() {
+            std::hint::cold_path();
+            let once = albedo::MIRROR.at(params.beckmann & 1, params.facets().as_isotropic(wo));
+            fresnel = compensated.select(fresnel * albedo::compensation(once, fresnel), fresnel);
+        }
+        BsdfEval { f_cos: fresnel * lobe.f_cos, pdf: lobe.pdf }
     }
 
     #[inline(always)]
     fn sample<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, u: &Samples<S>, coats: &Coats) -> BsdfSample<S> {
-        let wi = wo.reflect(Microfacets::new(params.alpha, params.stretch, params.beckmann).sample_vndf(wo, u.u, u.v));
+        let wi = wo.reflect(params.facets().sample_vndf(wo, u.u, u.v));
         Self::eval(params, wo, wi, coats).sampled_at(wi)
     }
 

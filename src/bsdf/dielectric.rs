@@ -2,33 +2,40 @@
 //!
 //! `ior` is the index below the surface over that above it, on the side of `wo`.
 
+use std::sync::LazyLock;
+
 use evenlight_scene::description::{Dielectric, Material};
 use evenlight_simd::{Float, Record, Simd, Vector, field, record};
 
 use super::{
-    Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes,
+    Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, Source, albedo,
     compiled::constant_alpha,
     fresnel::Boundary,
     microfacet::{Microfacets, beckmann_flag},
 };
 use crate::warp::{DELTA_PDF, Samples};
 
-pub(super) fn compile(material: &Material, &Dielectric { ior, ref roughness, tint }: &Dielectric) -> Compiled {
-    let (reflectance, transmittance, alpha) = (tint, material.color.constant, constant_alpha(roughness));
+pub(super) fn compile(material: &Material, &Dielectric { ior, ref roughness, ref tint }: &Dielectric) -> Compiled {
     // With an index of 1 no facet turns a ray.
-    if alpha == 0.0 || (ior - 1.0).abs() < 1e-5 {
-        return Compiled::new(SmoothDielectric { reflectance, transmittance, ior })
-            .bind_color(field!(SmoothDielectric.transmittance), material);
+    if constant_alpha(roughness) == 0.0 || (ior - 1.0).abs() < 1e-5 {
+        return Compiled::new(SmoothDielectric { ior, ..SmoothDielectric::default() })
+            .bind_color(field!(SmoothDielectric.transmittance), material)
+            .bind(field!(SmoothDielectric.reflectance), tint, Source::Color);
     }
-    let (stretch, beckmann) = (roughness.stretch, beckmann_flag(roughness));
-    Compiled::new(RoughDielectric { reflectance, transmittance, ior, alpha, stretch, beckmann })
+    let (beckmann, compensated) = (beckmann_flag(roughness), roughness.compensated.into());
+    if roughness.compensated {
+        LazyLock::force(&albedo::GLASS[beckmann as usize]);
+    }
+    Compiled::new(RoughDielectric { ior, beckmann, compensated, ..RoughDielectric::default() })
         .bind_color(field!(RoughDielectric.transmittance), material)
+        .bind(field!(RoughDielectric.reflectance), tint, Source::Color)
         .bind_alpha(field!(RoughDielectric.alpha), roughness)
+        .bind_alpha_v([field!(RoughDielectric.stretch), field!(RoughDielectric.alpha_v)], roughness)
 }
 
 /// Returns the factor on transmitted radiance, which changes as the light's cone widens or narrows.
 #[inline(always)]
-fn radiance_scale<S: Simd>(ior: Float<S>) -> Float<S> {
+pub(super) fn radiance_scale<S: Simd>(ior: Float<S>) -> Float<S> {
     ior.square().recip()
 }
 
@@ -42,6 +49,7 @@ record! {
 
 impl Bsdf for SmoothDielectric {
     const LOBES: Lobes = Lobes::DELTA_REFLECTION.union(Lobes::DELTA_TRANSMISSION);
+    const IOR: Option<usize> = Some(field!(SmoothDielectric.ior));
     #[cfg(test)]
     const SPECIMENS: &[&str] = &["type = 'glass'", "type = 'glass', ior = 0.6"];
 
@@ -65,15 +73,18 @@ record! {
         transmittance: Vector,
         ior: Float,
         alpha: Float,
+        /// The width along v is `alpha` times this, plus `alpha_v`.
         stretch: Float,
+        alpha_v: Float,
         beckmann: Int,
+        compensated: Int,
     }
 }
 
 impl<S: Simd> RoughDielectricLanes<S> {
     #[inline(always)]
     fn facets(&self) -> Microfacets<S> {
-        Microfacets::new(self.alpha, self.stretch, self.beckmann)
+        Microfacets::of_widths([self.alpha, self.alpha.mul_add(self.stretch, self.alpha_v)], self.beckmann.eq(1))
     }
 
     /// Returns the pdf of `wi`, into which the microfacet normal `wm` reflects or refracts `wo`.
@@ -89,26 +100,37 @@ impl<S: Simd> RoughDielectricLanes<S> {
 
     /// Returns f |cos θi| / pdf, in which all but the tint and the shadowing of `wi` cancels.
     #[inline(always)]
-    fn weight(&self, wi: Vector<S>) -> Vector<S> {
-        wi.z.gt(0.0).select(self.reflectance, self.transmittance * radiance_scale(self.ior))
-            * self.facets().smith_g1(wi)
+    fn weight(&self, wo: Vector<S>, wi: Vector<S>) -> Vector<S> {
+        let (mut share, compensated) = (self.facets().smith_g1(wi), self.compensated.eq(1));
+        if compensated.any() {
+            std::hint::cold_path();
+            for (beckmann, table) in (0..).zip(&albedo::GLASS) {
+                let lanes = compensated & self.beckmann.eq(beckmann);
+                if lanes.any() {
+                    share = lanes.select(share / albedo::glass(table, self.ior, self.facets().as_isotropic(wo)), share);
+                }
+            }
+        }
+        wi.z.gt(0.0).select(self.reflectance, self.transmittance * radiance_scale(self.ior)) * share
     }
 }
 
 impl Bsdf for RoughDielectric {
     const LOBES: Lobes = Lobes::GLOSSY_REFLECTION.union(Lobes::GLOSSY_TRANSMISSION);
+    const IOR: Option<usize> = Some(field!(RoughDielectric.ior));
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
         "type = 'glass', alpha = 0.3",
         "type = 'glass', alpha = 0.4, ior = 0.7",
         "type = 'glass', alpha = 0.4, stretch = 0.6, ior = 2, distribution = 'beckmann'",
+        "type = 'glass', alpha = 0.6, compensate = true",
     ];
 
     #[inline(always)]
     fn eval<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, wi: Vector<S>, _: &Coats) -> BsdfEval<S> {
         let half = wi.mul_add(wi.z.le(0.0).select(params.ior, 1.0), wo);
         let pdf = params.pdf(wo, half.normalize().times_sign(half.z), wi);
-        BsdfEval { f_cos: params.weight(wi) * pdf, pdf }
+        BsdfEval { f_cos: params.weight(wo, wi) * pdf, pdf }
     }
 
     #[inline(always)]
@@ -116,7 +138,7 @@ impl Bsdf for RoughDielectric {
         let wm = params.facets().sample_vndf(wo, u.u, u.v);
         let (wi, _) = Boundary::new(wo.dot(wm), params.ior).reflect_or_refract(wo, wm, u.choice);
         let pdf = params.pdf(wo, wm, wi);
-        BsdfSample { wi, weight: pdf.gt(0.0).select(params.weight(wi), Vector::zero(u.u.simd())), pdf }
+        BsdfSample { wi, weight: pdf.gt(0.0).select(params.weight(wo, wi), Vector::zero(u.u.simd())), pdf }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_PI;
 use evenlight_scene::description::{Color, Material};
 use evenlight_simd::{Simd, Vector, field, record};
 
-use super::{Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, null::Black};
+use super::{Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, black::Black};
 use crate::warp::{self, Samples};
 
 pub(super) fn compile(material: &Material) -> Compiled {

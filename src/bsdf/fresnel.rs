@@ -6,7 +6,7 @@ use evenlight_simd::{Float, Mask, Simd, Vector};
 pub(super) struct Boundary<S: Simd> {
     pub reflectance: Float<S>,
     /// The cosine of the refracted direction, against the far side's normal: 0 when all is reflected.
-    cos_refracted: Float<S>,
+    pub cos_refracted: Float<S>,
     cos: Float<S>,
     inverse_ior: Float<S>,
 }
@@ -36,6 +36,19 @@ impl<S: Simd> Boundary<S> {
         let reflects = choice.lt(self.reflectance);
         (reflects.select(wo.reflect(normal), self.refract(wo, normal)), reflects)
     }
+}
+
+/// Returns Schlick's (1994) weight (1 − cos θ)⁵, whose cosine-weighted mean is 1/21.
+#[inline(always)]
+pub(super) fn schlick_weight<S: Simd>(cos: Float<S>) -> Float<S> {
+    let rest = (1.0 - cos).max(0.0);
+    rest.square().square() * rest
+}
+
+/// Returns the reflectance of a dielectric at normal incidence, which is the same from both sides.
+#[inline(always)]
+pub(super) fn head_on<S: Simd>(ior: Float<S>) -> Float<S> {
+    ((ior - 1.0) / (ior + 1.0)).square()
 }
 
 /// Returns the reflectance of a conductor whose index of refraction is `eta` + i`k` (Born and Wolf,

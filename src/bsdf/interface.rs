@@ -1,7 +1,7 @@
 //! What the integrator asks of a BSDF.
 
 use bitflags::bitflags;
-use evenlight_simd::{Record, Simd, Vector, record};
+use evenlight_simd::{Float, Mask, Record, Simd, Vector, record};
 
 use super::{BsdfKind, Coats};
 use crate::{kinds::Listed, warp::Samples};
@@ -12,6 +12,8 @@ use crate::{kinds::Listed, warp::Samples};
 pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
     /// The integrator and the light BVH learn all that they need to know of a kind from this.
     const LOBES: Lobes;
+    /// The place in the record of the index of refraction of a solid, which changes if another solid adjoins it.
+    const IOR: Option<usize> = None;
     /// Materials of this kind for the shared tests, as TOML keys. None may return more light than it gets.
     #[cfg(test)]
     const SPECIMENS: &[&str];
@@ -25,6 +27,17 @@ pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
 
     /// Samples `wi` with `u.u` and `u.v`. A kind that has several lobes picks one with `u.choice`.
     fn sample<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, u: &Samples<S>, coats: &Coats) -> BsdfSample<S>;
+
+    /// Returns the null lobe, for a ray at an angle of cosine `cos`. `eval` and `sample` leave that lobe out.
+    #[inline(always)]
+    fn pass<S: Simd>(_params: &Self::Lanes<S>, cos: Float<S>) -> Pass<S> {
+        const { assert!(!Self::LOBES.contains(Lobes::NULL), "a BSDF with a null lobe must implement `pass`") };
+        Pass { pmf: cos.constant(0.0), tint: Vector::grey(cos.constant(1.0)) }
+    }
+
+    /// Takes the normal of a coat that does not follow the shading normal, in the shading frame.
+    #[inline(always)]
+    fn set_coat_normal<S: Simd>(_params: &mut Self::Lanes<S>, _normal: Vector<S>) {}
 
     /// Returns the colour that a denoiser should take the surface to have.
     fn albedo<S: Simd>(simd: S, params: &Self::Lanes<S>) -> Vector<S>;
@@ -40,7 +53,7 @@ bitflags! {
         const DIFFUSE_TRANSMISSION = 1 << 3;
         const GLOSSY_TRANSMISSION = 1 << 4;
         const DELTA_TRANSMISSION = 1 << 5;
-        /// The ray goes straight on.
+        /// The ray goes straight on, which is no scattering and makes no vertex.
         const NULL = 1 << 6;
     }
 }
@@ -51,9 +64,9 @@ impl Lobes {
         Self::DELTA_REFLECTION.union(Self::DELTA_TRANSMISSION).union(Self::NULL).contains(self)
     }
 
-    /// Returns whether light can pass through the surface.
+    /// Returns whether light can scatter through the surface.
     pub const fn transmits(self) -> bool {
-        !Self::DIFFUSE_REFLECTION.union(Self::GLOSSY_REFLECTION).union(Self::DELTA_REFLECTION).contains(self)
+        self.intersects(Self::DIFFUSE_TRANSMISSION.union(Self::GLOSSY_TRANSMISSION).union(Self::DELTA_TRANSMISSION))
     }
 
     /// Returns whether a lobe can be anisotropic, so that the frame's x must follow the surface's tangent.
@@ -86,11 +99,27 @@ record! {
     }
 }
 
+record! {
+    /// The light that goes straight through is `pmf` times `tint`.
+    pub(crate) struct Pass {
+        /// The probability that a path does.
+        pmf: Float,
+        tint: Vector,
+    }
+}
+
 impl<S: Simd> BsdfEval<S> {
     /// Turns the evaluation of a sampled direction into that sample.
     #[inline(always)]
     pub fn sampled_at(self, wi: Vector<S>) -> BsdfSample<S> {
         let inverse_pdf = (!self.pdf.le(1e-30)).select(self.pdf.quick_recip(), 0.0);
         BsdfSample { wi, weight: self.f_cos * inverse_pdf, pdf: self.pdf }
+    }
+
+    /// Does the same in the lanes of `is_sound`, and rejects the others.
+    #[inline(always)]
+    pub fn sampled_if(self, is_sound: Mask<S>, wi: Vector<S>) -> BsdfSample<S> {
+        let zero = Vector::zero(is_sound.simd());
+        is_sound.select(self.sampled_at(wi), BsdfSample { wi, weight: zero, pdf: zero.x })
     }
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_1_PI, FRAC_2_SQRT_PI};
 
 use evenlight_scene::description::{MicrofacetDistribution, Roughness};
-use evenlight_simd::{Float, Int, Mask, Simd, Vector, math};
+use evenlight_simd::{Float, Mask, Simd, Vector, math, record};
 
 use crate::warp;
 
@@ -22,14 +22,16 @@ pub(super) struct Microfacets<S: Simd> {
     beckmann: Mask<S>,
 }
 
-/// The reflection lobe at one pair of directions.
-pub(super) struct Reflection<S: Simd> {
-    /// The value f(wo, wi) |cos θi|, without the Fresnel term.
-    pub f_cos: Float<S>,
-    /// The pdf of `wi`, when `wo` is mirrored about a sampled visible normal.
-    pub pdf: Float<S>,
-    /// The cosine between the half vector and either direction.
-    pub cos_half: Float<S>,
+record! {
+    /// The reflection lobe, or the refraction lobe, at one pair of directions.
+    pub(super) struct Lobe {
+        /// The value f(wo, wi) |cos θi|, without the Fresnel term.
+        f_cos: Float,
+        /// The pdf of `wi`, when `wo` is mirrored or refracted at a sampled visible normal.
+        pdf: Float,
+        /// The cosine between the half vector and `wo`.
+        cos_half: Float,
+    }
 }
 
 /// Returns the word that stands for a distribution in a record: 0 for GGX, and 1 for Beckmann.
@@ -46,10 +48,19 @@ fn gaussian<S: Simd>(square: Float<S>) -> Float<S> {
 }
 
 impl<S: Simd> Microfacets<S> {
-    /// `stretch` is the width along y over that along x, and `beckmann` is a [`beckmann_flag`].
+    /// Takes the widths along x and y.
     #[inline(always)]
-    pub fn new(alpha: Float<S>, stretch: Float<S>, beckmann: Int<S>) -> Self {
-        Self { alpha: [alpha, (alpha * stretch).max(MIN_ALPHA)], beckmann: beckmann.eq(1) }
+    pub fn of_widths([along_x, along_y]: [Float<S>; 2], beckmann: Mask<S>) -> Self {
+        Self { alpha: [along_x, along_y.max(MIN_ALPHA)], beckmann }
+    }
+
+    /// Returns the width and the cosine at which an isotropic distribution loses about as much of the light along `wo`.
+    #[inline(always)]
+    pub fn as_isotropic(&self, wo: Vector<S>) -> [Float<S>; 2] {
+        let [along_x, along_y] = self.alpha;
+        let alpha_2 = along_x.mul_add(along_x, along_y.square()) * 0.5;
+        let (rise_2, spread_2) = (alpha_2 * wo.z.square(), (wo.x * along_x).square() + (wo.y * along_y).square());
+        [alpha_2.sqrt(), (rise_2 / (rise_2 + spread_2).max(1e-30)).sqrt()]
     }
 
     /// Makes an isotropic GGX distribution.
@@ -96,14 +107,34 @@ impl<S: Simd> Microfacets<S> {
 
     /// Evaluates mirror reflection off the facets. `wo` is above the surface.
     #[inline(always)]
-    pub fn reflection(&self, wo: Vector<S>, wi: Vector<S>) -> Reflection<S> {
+    pub fn reflection(&self, wo: Vector<S>, wi: Vector<S>) -> Lobe<S> {
         let (wm, above) = ((wo + wi).normalize(), wi.z.gt(0.0));
         let pdf = self.ndf(wm) * 0.25 * self.projected_area(wo).quick_recip();
-        Reflection {
+        Lobe {
             f_cos: above.select(pdf * self.smith_g1(wi), 0.0),
             pdf: above.select(pdf, 0.0),
             cos_half: above.select(wo.dot(wm), 1.0),
         }
+    }
+
+    /// Returns the factor from [`reflection`](Self::reflection), whose shadowing and masking are independent, to the
+    /// form in which they are correlated by height (Heitz 2014).
+    #[inline(always)]
+    pub fn correlation(&self, wo: Vector<S>, wi: Vector<S>) -> Float<S> {
+        let (seen, lit, cos) = (self.projected_area(wo), self.projected_area(wi), wi.z.abs());
+        seen * lit * seen.mul_add(cos, (lit - cos) * wo.z).max(1e-20).recip()
+    }
+
+    /// Evaluates refraction through the facets to `wi`, which is below the surface. `f_cos` is for power, not radiance.
+    #[inline(always)]
+    pub fn refraction(&self, wo: Vector<S>, wi: Vector<S>, ior: Float<S>) -> Lobe<S> {
+        let half = wi.mul_add(ior, wo);
+        let wm = half.normalize().times_sign(half.z);
+        let (cos_o, cos_i) = (wo.dot(wm), wi.dot(wm));
+        let jacobian = ior.square() * -cos_i * ior.mul_add(cos_i, cos_o).square().max(1e-20).recip();
+        let is_possible = cos_o.gt(0.0) & cos_i.lt(0.0) & wi.z.lt(0.0);
+        let pdf = is_possible.select(self.ndf(wm) * cos_o * jacobian * self.projected_area(wo).recip(), 0.0);
+        Lobe { f_cos: pdf * self.smith_g1(wi), pdf, cos_half: is_possible.select(cos_o, 1.0) }
     }
 
     /// Samples a normal in proportion to its area as seen from `wo`, which is above the surface.

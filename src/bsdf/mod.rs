@@ -4,6 +4,8 @@
 //! the path and `wi` towards the light. `wo` is always above the surface: the inside of a dielectric is a material of
 //! its own.
 
+mod albedo;
+mod black;
 mod coat;
 mod compiled;
 mod conductor;
@@ -11,20 +13,26 @@ mod dielectric;
 mod diffuse;
 mod fresnel;
 mod interface;
+mod layered;
 mod metallic_roughness;
 mod microfacet;
-mod null;
+mod phase;
 mod plastic;
+mod principled;
+mod principled_thin;
+mod sheen;
 #[cfg(test)]
 mod tests;
 mod thin_dielectric;
+mod translucent;
 
 use evenlight_scene::description::{Material, Model};
 
 pub(crate) use self::{
     coat::{Coats, CoatsBuilder},
     compiled::{Binding, Compiled, Params, Source},
-    interface::{Bsdf, BsdfEval, BsdfSample, Lobes},
+    interface::{Bsdf, BsdfEval, BsdfSample, Lobes, Pass},
+    phase::compile as compile_phase,
 };
 use crate::kinds::kinds;
 
@@ -37,11 +45,15 @@ kinds! {
         conductor::RoughConductor,
         dielectric::RoughDielectric,
         metallic_roughness::MetallicRoughness,
+        layered::Layered,
+        principled::Principled,
+        principled_thin::PrincipledThin,
+        translucent::Translucent,
+        phase::Phase,
         conductor::SmoothConductor,
         dielectric::SmoothDielectric,
         thin_dielectric::ThinDielectric,
-        null::Null,
-        null::Black,
+        black::Black,
     }
 }
 
@@ -53,7 +65,15 @@ pub(crate) fn compile(material: &Material, coats: &mut CoatsBuilder) -> Compiled
         Model::Conductor(model) => conductor::compile(material, model),
         Model::Dielectric(model) => dielectric::compile(material, model),
         Model::ThinDielectric(model) => thin_dielectric::compile(material, model),
-        Model::MetallicRoughness(model) => metallic_roughness::compile(material, model),
+        Model::MetallicRoughness(model) => match &model.layers {
+            Some(layers) => layered::compile(material, model, layers),
+            None => metallic_roughness::compile(material, model),
+        },
+        Model::Principled(model) => principled::compile(material, model),
+        Model::PrincipledThin(model) => principled_thin::compile(material, model),
+        Model::Translucent(transmittance) => translucent::compile(material, transmittance),
+        // A child takes a blend's place before any vertex is made.
+        Model::Blend(_) => Compiled::new(black::Black),
     }
 }
 

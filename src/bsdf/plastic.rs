@@ -6,7 +6,7 @@ use evenlight_scene::description::{Material, Plastic};
 use evenlight_simd::{Float, Int, Simd, Vector, field, record};
 
 use super::{
-    Bsdf, BsdfEval, BsdfSample, Coats, CoatsBuilder, Compiled, Lobes,
+    Bsdf, BsdfEval, BsdfSample, Coats, CoatsBuilder, Compiled, Lobes, Source,
     compiled::constant_alpha,
     fresnel::Boundary,
     microfacet::{Microfacets, beckmann_flag},
@@ -14,17 +14,20 @@ use super::{
 use crate::warp::{self, DELTA_PDF, Samples};
 
 pub(super) fn compile(material: &Material, model: &Plastic, coats: &mut CoatsBuilder) -> Compiled {
-    let Plastic { ior, ref roughness, tint, nonlinear } = *model;
-    let (albedo, nonlinear) = (material.color.constant, nonlinear.into());
+    let Plastic { ior, ref roughness, ref tint, nonlinear } = *model;
+    let nonlinear = nonlinear.into();
     let (alpha, beckmann) = (constant_alpha(roughness), beckmann_flag(roughness));
     let is_textured = roughness.alpha.texture.is_some();
     let coat = coats.add(ior, (!is_textured).then_some(alpha), beckmann);
     if alpha == 0.0 {
-        return Compiled::new(SmoothPlastic { albedo, tint, ior, nonlinear, coat })
+        return Compiled::new(SmoothPlastic { ior, nonlinear, coat, ..SmoothPlastic::default() })
+            .bind(field!(SmoothPlastic.tint), tint, Source::Color)
             .bind_color(field!(SmoothPlastic.albedo), material);
     }
-    let params = RoughPlastic { albedo, tint, ior, alpha, beckmann, nonlinear, coat, coat_steps: is_textured.into() };
+    let params =
+        RoughPlastic { ior, beckmann, nonlinear, coat, coat_steps: is_textured.into(), ..RoughPlastic::default() };
     let compiled = Compiled::new(params)
+        .bind(field!(RoughPlastic.tint), tint, Source::Color)
         .bind_color(field!(RoughPlastic.albedo), material)
         .bind_alpha(field!(RoughPlastic.alpha), roughness);
     Compiled { anisotropic: false, ..compiled }
@@ -140,7 +143,7 @@ impl<S: Simd> Layers<S> {
         let RoughPlasticLanes { albedo, ior, alpha, beckmann, nonlinear, .. } = *params;
         let coat = Coats::for_width(params.coat, params.coat_steps, alpha);
         let base = Base::new(albedo, ior, nonlinear, coats.transmittance(coat, wo.z), coats.trapped(coat));
-        Self { facets: Microfacets::new(alpha, alpha.constant(1.0), beckmann), coat, base }
+        Self { facets: Microfacets::of_widths([alpha; 2], beckmann.eq(1)), coat, base }
     }
 
     #[inline(always)]

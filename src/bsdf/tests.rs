@@ -1,6 +1,5 @@
 //! One harness for every kind of BSDF, which takes its materials from each kind's `SPECIMENS`.
 
-use evenlight_scene::description::{Dielectric, Model};
 use evenlight_simd::{Record, with_baseline};
 use glam::Vec3;
 
@@ -16,6 +15,8 @@ struct Specimen {
     coats: Coats,
     /// The index of refraction below the surface, over that above it.
     ior: f32,
+    /// Whether it gives back lost energy by a factor that depends on `wo`, or is otherwise not meant to be reciprocal.
+    is_one_way: bool,
 }
 
 struct Sample {
@@ -26,10 +27,27 @@ struct Sample {
 
 impl Specimen {
     fn new(keys: &str) -> Self {
-        let material = description(&format!("materials.it = {{ {keys} }}")).materials.remove(0);
-        let ior = if let Model::Dielectric(Dielectric { ior, .. }) = material.model { ior } else { 1.0 };
         let mut coats = CoatsBuilder::default();
-        Self { bsdf: compile(&material, &mut coats), coats: coats.tabulate(), ior }
+        if let Some(g) = keys.strip_prefix("g = ") {
+            return Self {
+                bsdf: compile_phase(g.parse().unwrap()),
+                coats: coats.tabulate(),
+                ior: 1.0,
+                is_one_way: true,
+            };
+        }
+        let material = description(&format!("materials.it = {{ {keys} }}")).materials.remove(0);
+        let (ior, is_one_way) =
+            (material.model.solid_ior().unwrap_or(1.0), keys.contains("pbr") || keys.contains("compensate"));
+        Self { bsdf: compile(&material, &mut coats), coats: coats.tabulate(), ior, is_one_way }
+    }
+
+    /// Returns the share of the light that goes straight through.
+    fn passed(&self, wo: Vec3) -> Vec3 {
+        with_baseline!(simd => with_bsdf!(self.bsdf.kind, B => {
+            let Pass { pmf, tint } = B::pass(&self.params::<B, _>(simd), wo.z.splat(simd));
+            if self.bsdf.is_pane { Vec3::first(tint * pmf) } else { Vec3::ZERO }
+        }))
     }
 
     /// Returns f |cos θi| and the pdf.
@@ -51,7 +69,7 @@ impl Specimen {
         self.bsdf.params.get::<B>().splat(simd)
     }
 
-    /// Returns the share of the power from `wo` that the surface scatters.
+    /// Returns the share of the power from `wo` that the surface scatters or lets pass.
     fn albedo(&self, wo: Vec3) -> Vec3 {
         let mut random = Random(2);
         let samples = (0..20_000).map(|_| self.sample(wo, random.sample4()));
@@ -60,6 +78,7 @@ impl Specimen {
             .sum::<glam::DVec3>()
             .as_vec3()
             / 20_000.0
+            + self.passed(wo)
     }
 }
 
@@ -85,7 +104,7 @@ fn has_pdf(lobes: Lobes) -> bool {
 #[test]
 fn every_kind_that_scatters_has_specimens() {
     with_bsdf!(each B => {
-        assert_eq!(B::SPECIMENS.is_empty(), Lobes::NULL.contains(B::LOBES), "{:?}", B::KIND);
+        assert_eq!(B::SPECIMENS.is_empty(), B::LOBES.is_empty(), "{:?}", B::KIND);
     });
 }
 
@@ -96,7 +115,7 @@ fn samples_follow_their_pdf() {
             let Sample { wi, pdf, .. } = specimen.sample(wo, u);
             (pdf > 0.0 && pdf != DELTA_PDF).then_some(wi)
         };
-        let axis = if specimen.bsdf.kind.lobes().transmits() { -wo } else { -wo.with_z(-wo.z) };
+        let axis = if specimen.bsdf.transmits { -wo } else { -wo.with_z(-wo.z) };
         let p_value = fit(axis, sample, |wi| specimen.eval(wo, wi).1);
         assert!(p_value > SIGNIFICANCE, "{case}: {p_value}");
     });
@@ -126,7 +145,8 @@ fn samples_stay_within_the_lobes_that_their_kind_declares() {
             let (lobes, mut random) = (specimen.bsdf.kind.lobes(), Random(5));
             let samples = (0..2000).map(|_| specimen.sample(wo, random.sample4()));
             let samples = Vec::from_iter(samples.filter(|it| it.weight != Vec3::ZERO));
-            assert_eq!(samples.iter().any(|it| it.wi.z < 0.0), lobes.transmits(), "{case}");
+            assert_eq!(samples.iter().any(|it| it.wi.z < 0.0), specimen.bsdf.transmits, "{case}");
+            assert!(lobes.transmits() || !specimen.bsdf.transmits, "{case}");
             assert_eq!(samples.iter().all(|it| it.pdf == DELTA_PDF), lobes.is_delta(), "{case}");
             // The integrator leaves a stale `choice` for a kind with one lobe.
             let u = random.sample4();
@@ -162,6 +182,12 @@ fn albedos_have_their_known_values() {
         ("type = 'plastic', color = 1", 1.0),
         ("type = 'plastic', color = 0, ior = 3", 0.25),
         ("type = 'pbr', color = 0.5, roughness = 0.1", 0.5),
+        ("type = 'pbr', color = 0, metallic = 0, roughness = 0.1, specular = 0.5", 0.02),
+        ("type = 'pbr', color = 0, metallic = 0, specular = 0, clearcoat = 1", 0.04),
+        ("type = 'pbr', color = 0.5, roughness = 0, transmission = 1, thin = true", 0.04 + 0.48),
+        ("type = 'translucent', color = 0.25, transmittance = 0.5", 0.75),
+        ("type = 'principled', color = 0.5, metallic = 1, roughness = 0.1", 0.5),
+        ("g = 0.7", 1.0),
     ];
     for (keys, expected) in known {
         let albedo = Specimen::new(keys).albedo(Vec3::Z);
@@ -170,10 +196,40 @@ fn albedos_have_their_known_values() {
 }
 
 #[test]
+fn what_is_white_and_compensated_keeps_its_energy() {
+    for keys in [
+        "type = 'metal', alpha = 1, compensate = true",
+        "type = 'metal', alpha = 0.5, distribution = 'beckmann', compensate = true",
+        "type = 'glass', alpha = 0.8, compensate = true",
+        "type = 'glass', alpha = 0.5, ior = 0.667, compensate = true",
+        "type = 'pbr', roughness = 1",
+        "type = 'pbr', roughness = 0.5, metallic = 0",
+        "type = 'pbr', roughness = 0.8, metallic = 0.5, clearcoat = 1, clearcoat_roughness = 0.3, sheen_color = 1",
+        "type = 'pbr', roughness = 0.7, transmission = 0.6",
+        "type = 'pbr', roughness = 0.7, transmission = 0.5, diffuse_transmission = 0.5, thin = true",
+        "type = 'pbr', roughness = 0, transmission = 1, thin = true",
+    ] {
+        for cos in [1.0, 0.6, 0.2] {
+            let albedo = Specimen::new(keys).albedo(wo_at(cos));
+            assert!(albedo.abs_diff_eq(Vec3::ONE, 0.02), "{keys} at a cosine of {cos}: {albedo}");
+        }
+    }
+}
+
+#[test]
+fn the_phase_function_has_its_mean_cosine() {
+    for g in [0.0, 0.8, -0.4] {
+        let (specimen, mut random) = (Specimen::new(&format!("g = {g}")), Random(6));
+        let mean = (0..40_000).map(|_| -specimen.sample(Vec3::Z, random.sample4()).wi.z).sum::<f32>() / 40_000.0;
+        assert!((mean - g).abs() < 0.01, "{g}: {mean}");
+    }
+}
+
+#[test]
 fn reflection_is_reciprocal() {
     each_case(has_pdf, &[0.9, 0.3], |specimen, wo, case| {
         let mut random = Random(3);
-        for wi in (0..200).map(|_| random.point().normalize()).filter(|wi| wi.z > 0.01) {
+        for wi in (0..200).map(|_| random.point().normalize()).filter(|wi| wi.z > 0.01 && !specimen.is_one_way) {
             let (there, back) = (specimen.eval(wo, wi).0 / wi.z, specimen.eval(wi, wo).0 / wo.z);
             assert!(there.abs_diff_eq(back, 1e-3 * there.max_element() + 1e-9), "{case}: {there} and {back}");
         }

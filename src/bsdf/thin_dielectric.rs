@@ -2,14 +2,15 @@
 //! The material's colour tints the transmission.
 
 use evenlight_scene::description::{Material, ThinSheet};
-use evenlight_simd::{Simd, Vector, field, record};
+use evenlight_simd::{Float, Simd, Vector, field, record};
 
-use super::{Bsdf, BsdfSample, Coats, Compiled, Lobes, fresnel::Boundary};
+use super::{Bsdf, BsdfSample, Coats, Compiled, Lobes, Pass, Source, fresnel::Boundary};
 use crate::warp::{DELTA_PDF, Samples};
 
-pub(super) fn compile(material: &Material, &ThinSheet { ior, tint }: &ThinSheet) -> Compiled {
-    Compiled::new(ThinDielectric { reflectance: tint, transmittance: material.color.constant, ior })
+pub(super) fn compile(material: &Material, ThinSheet { ior, tint }: &ThinSheet) -> Compiled {
+    Compiled::new(ThinDielectric { ior: *ior, ..ThinDielectric::default() })
         .bind_color(field!(ThinDielectric.transmittance), material)
+        .bind(field!(ThinDielectric.reflectance), tint, Source::Color)
 }
 
 record! {
@@ -27,11 +28,15 @@ impl Bsdf for ThinDielectric {
 
     #[inline(always)]
     fn sample<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, u: &Samples<S>, _: &Coats) -> BsdfSample<S> {
-        // The bounces between the two faces add up to r + (1 − r)² r / (1 − r²), which is 2r / (1 + r).
-        let once = Boundary::new(wo.z, params.ior).reflectance;
-        let reflects = (u.choice * (1.0 + once)).lt(2.0 * once);
-        let weight = reflects.select(params.reflectance, params.transmittance);
-        BsdfSample { wi: reflects.select(wo.mirrored(), -wo), weight, pdf: u.u.constant(DELTA_PDF) }
+        let weight = params.reflectance * (1.0 - Self::pass(params, wo.z).pmf);
+        BsdfSample { wi: wo.mirrored(), weight, pdf: u.u.constant(DELTA_PDF) }
+    }
+
+    #[inline(always)]
+    fn pass<S: Simd>(params: &Self::Lanes<S>, cos: Float<S>) -> Pass<S> {
+        // The bounces between the two faces reflect r + (1 − r)² r / (1 − r²), which is 2r / (1 + r).
+        let once = Boundary::new(cos, params.ior).reflectance;
+        Pass { pmf: (1.0 - once) / (1.0 + once), tint: params.transmittance }
     }
 
     #[inline(always)]

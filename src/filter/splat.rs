@@ -27,6 +27,8 @@ pub(crate) struct Splat {
 pub(crate) struct Axis {
     filter: Filter,
     pub pixels: usize,
+    /// The pixels of the film that a crop window leaves out before these, and after them.
+    margins: [usize; 2],
     pub taps: usize,
 }
 
@@ -40,10 +42,17 @@ impl Splat {
             Profile::Gaussian => 2.0 * filter.scale,
         };
         let taps = 2 * radius.ceil() as usize;
-        let splat =
-            Self { axes: [settings.width, settings.height].map(|side| Axis { filter, pixels: side as usize, taps }) };
+        let ([left, top, columns, rows], film) =
+            (settings.window().map(|it| it as usize), [settings.width, settings.height].map(|it| it as usize));
+        let axis = |first: usize, pixels: usize, all: usize| Axis {
+            filter,
+            pixels,
+            margins: [first, all - first - pixels],
+            taps,
+        };
+        let splat = Self { axes: [axis(left, columns, film[0]), axis(top, rows, film[1])] };
         // A sampler tells cells apart by 16 bits on each axis.
-        let fits = taps <= MOST_TAPS && splat.axes.iter().all(|axis| axis.pixels + taps - 1 <= MAX_SIDE as usize);
+        let fits = taps <= MOST_TAPS && film.iter().all(|side| side + taps - 1 <= MAX_SIDE as usize);
         (!settings.sample_filter && sampler.has_independent_pixels() && fits && splat.gain() > 1.0).then_some(splat)
     }
 
@@ -69,7 +78,8 @@ impl Axis {
     pub fn cells_under(&self, pixels: Range<usize>) -> Range<usize> {
         let (start, end) = (pixels.start, pixels.end + self.taps - 1);
         if self.filter.inside_only {
-            start.max(self.taps / 2 - 1)..end.min(self.pixels + self.taps / 2)
+            start.max((self.taps / 2 - 1).saturating_sub(self.margins[0]))
+                ..end.min(self.pixels + self.margins[1] + self.taps / 2)
         } else {
             start..end
         }
@@ -82,7 +92,12 @@ impl Axis {
 
     /// Returns where the side of the cell `0` lies on the film, in pixels.
     fn start(&self) -> f32 {
-        0.5 - (self.taps / 2) as f32
+        0.5 - (self.taps / 2) as f32 + self.margins[0] as f32
+    }
+
+    /// Returns the length of the whole film.
+    fn film(&self) -> usize {
+        self.margins[0] + self.pixels + self.margins[1]
     }
 
     /// Returns the part of each cell that lies on the film, as its start and its length within [0, 1].
@@ -92,7 +107,7 @@ impl Axis {
             return [cell.constant(0.0), cell.constant(1.0)];
         }
         let side = cell + self.start();
-        let (low, high) = ((-side).max(0.0), (self.pixels as f32 - side).min(1.0));
+        let (low, high) = ((-side).max(0.0), (self.film() as f32 - side).min(1.0));
         [low, high - low]
     }
 
@@ -132,8 +147,8 @@ impl Axis {
                 (std::f64::consts::PI / 8.0).sqrt() * erf(SQRT_2 * x) - GAUSSIAN_FLOOR * x
             }
         };
-        let center = pixel as f64 + 0.5;
-        let (first, last) = if self.filter.inside_only { (-center, self.pixels as f64 - center) } else { (-1e9, 1e9) };
+        let center = (self.margins[0] + pixel) as f64 + 0.5;
+        let (first, last) = if self.filter.inside_only { (-center, self.film() as f64 - center) } else { (-1e9, 1e9) };
         let mut integrals = [0.0; 2];
         for cell in self.cells_under(pixel..pixel + 1) {
             let side = self.offset(pixel + self.taps - 1 - cell);

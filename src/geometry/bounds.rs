@@ -1,7 +1,10 @@
 //! Axis-aligned boxes.
 
 use bytemuck::{Pod, Zeroable};
+use evenlight_simd::{Float, Record, Simd, Vector};
 use glam::{DAffine3, DVec3, Vec3};
+
+use super::Rays;
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -52,4 +55,58 @@ impl Bounds {
         let size = self.size();
         size.x * (size.y + size.z) + size.y * size.z
     }
+}
+
+/// A few boxes that hold some of a scene's shapes.
+#[derive(Default)]
+pub(crate) struct Cover(Vec<Bounds>);
+
+impl Cover {
+    const MOST_BOXES: usize = 8;
+
+    /// Adds a box. If there are too many, the two that cost the least area are joined.
+    pub fn add(&mut self, bounds: Bounds) {
+        let slack = 16.0 * super::ROUNDING * bounds.min.abs().max(bounds.max.abs()).max_element();
+        self.0.push(Bounds { min: bounds.min - slack, max: bounds.max + slack });
+        if self.0.len() > Self::MOST_BOXES {
+            let cost =
+                |&(a, b): &(usize, usize)| self.0[a].union(self.0[b]).area() - self.0[a].area() - self.0[b].area();
+            let pairs = (0..self.0.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+            let (a, b) = pairs.min_by(|one, other| cost(one).total_cmp(&cost(other))).expect("there are several");
+            let other = self.0.swap_remove(b);
+            self.0[a] = self.0[a].union(other);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Returns a distance that rays can go before they meet any of the boxes. It is infinite for most that miss.
+    #[inline(always)]
+    pub fn clearance<S: Simd>(&self, rays: &Rays<S>) -> Float<S> {
+        let (simd, inverse) = (rays.t_max.simd(), safe_inverse(rays.direction));
+        let mut nearest = Float::splat(simd, f32::INFINITY);
+        for Bounds { min, max } in &self.0 {
+            let [entry, exit] = span([min.splat(simd), max.splat(simd)], rays.origin, inverse);
+            nearest = entry.le(exit * 1.0001).select(nearest.min(entry * 0.9999), nearest);
+        }
+        nearest
+    }
+}
+
+/// Returns one over each component, which is finite even for 0.
+#[inline(always)]
+pub(crate) fn safe_inverse<S: Simd>(direction: Vector<S>) -> Vector<S> {
+    direction.map(
+        #[inline(always)]
+        |rate| rate.abs().max(1e-18).recip().copysign(rate),
+    )
+}
+
+/// Returns where rays enter a box, or 0 if they start inside, and where they leave it. They miss it if that is sooner.
+#[inline(always)]
+pub(crate) fn span<S: Simd>([min, max]: [Vector<S>; 2], origin: Vector<S>, inverse: Vector<S>) -> [Float<S>; 2] {
+    let (low, high) = ((min - origin) * inverse, (max - origin) * inverse);
+    [low.min(high).max_element().max(0.0), low.max(high).min_element()]
 }

@@ -130,3 +130,17 @@ pub(super) fn intersect_all<S: Simd>(simd: S, shapes: &[Analytic], queue: &mut Q
         queue.store_field(start, field!(Ray.hit), rays.hit);
     }
 }
+
+/// Works as [`intersect_all`] does, but no ray hits its source.
+#[simd]
+pub(super) fn intersect_others<S: Simd>(simd: S, shapes: &[Analytic], queue: &mut Queue<Ray>) {
+    for start in queue.groups(simd) {
+        let mut rays = queue.load(simd, start);
+        for shape in shapes {
+            let mut tried = rays;
+            shape.intersect(&mut tried);
+            rays = tried.hit.eq(rays.source).select(rays, tried);
+        }
+        queue.store(start, rays);
+    }
+}

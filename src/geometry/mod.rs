@@ -7,6 +7,7 @@ mod flat_list;
 mod flat_mesh;
 mod instance;
 mod pair;
+mod patch;
 mod ray;
 mod shape;
 mod surface;
@@ -18,9 +19,10 @@ mod uv_map;
 use evenlight_simd::{Mask, Queue, Record, Simd, Table};
 
 pub(crate) use self::{
-    bounds::Bounds,
-    build::GeometryBuilder,
+    bounds::{Bounds, Cover, safe_inverse, span},
+    build::{GeometryBuilder, NewPatch},
     bvh::Traversal,
+    patch::Probe,
     ray::{NONE, Ray, Rays},
     shape::{Approach, Parallelogram, Patch, Sphere, round_error},
     surface::{Surface, Surfaces},
@@ -28,7 +30,7 @@ pub(crate) use self::{
 };
 use self::{
     bvh::Bvh,
-    flat_list::{FlatList, intersect_all},
+    flat_list::{FlatList, intersect_all, intersect_others},
     flat_mesh::FlatMesh,
     surface::{FaceRow, SurfaceIds},
     triangle::Meshes,
@@ -64,6 +66,15 @@ impl Geometry {
         self.flat_list.intersect_coherent(simd, rays, &mut traversal.candidates);
         self.flat_mesh.intersect::<S, false>(simd, rays);
         self.bvh.iter().for_each(|bvh| bvh.trace::<S, false>(simd, &self.meshes.instances, rays, true, traversal));
+    }
+
+    /// Finds each ray's nearest surface other than its source, even where it starts before that one.
+    pub fn intersect_others<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
+        intersect_others(simd, &self.flat_list.all, rays);
+        self.flat_mesh.intersect::<S, false>(simd, rays);
+        traversal.skip_sources(true);
+        self.bvh.iter().for_each(|bvh| bvh.trace::<S, false>(simd, &self.meshes.instances, rays, false, traversal));
+        traversal.skip_sources(false);
     }
 
     /// Sets the `hit` of each shadow ray that meets any surface before `t_max`. The rays must run from surfaces to

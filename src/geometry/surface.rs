@@ -1,18 +1,21 @@
 //! From a ray's hit to the surface there.
 
 use bytemuck::{Pod, Zeroable};
-use evenlight_simd::{Int, Mask, Packed, Queue, Simd, Vector, field, record, simd};
+use evenlight_simd::{Float, Int, Mask, Packed, Queue, Simd, Vector, field, record, simd};
 
 use super::{
-    FIRST_TRIANGLE, Geometry, Ray, Rays, UvPoint,
+    FIRST_TRIANGLE, Geometry, NONE, Ray, Rays, UvPoint,
     shape::{Face, FaceKind, SurfacePoint, with_face},
 };
-use crate::kinds::Listed;
+use crate::{
+    kinds::Listed,
+    texture::{Corners, TexturePoint, Uv},
+};
 
 record! {
     pub(super) struct SurfaceIds, SurfaceIdLanes {
         material: Int,
-        /// The light that the surface is, or [`NONE`](super::NONE).
+        /// The light that the surface is, or [`NONE`].
         light: Int,
     }
 }
@@ -106,6 +109,47 @@ impl Geometry {
             point = in_full.select(self.uv_on_triangles(wanted.simd(), rays, surface, in_full), point);
         }
         point
+    }
+
+    /// Makes the points for lookups at `uv`. The lanes of `wanted` can read attributes too, which takes their surfaces, their
+    /// instances and their positions.
+    #[inline(always)]
+    pub fn texture_point<S: Simd>(
+        &self,
+        uv: Uv<S>,
+        surface: [Int<S>; 2],
+        position: Vector<S>,
+        wanted: Mask<S>,
+    ) -> TexturePoint<'_, S> {
+        let on_mesh = wanted & surface[0].ge(FIRST_TRIANGLE) & !surface[0].eq(NONE);
+        if !on_mesh.any() {
+            return uv.into();
+        }
+        TexturePoint {
+            uv,
+            on_triangles: Some((&self.meshes.attributes, self.corners(wanted.simd(), surface, position, on_mesh))),
+        }
+    }
+
+    #[simd]
+    #[inline(never)]
+    fn corners<S: Simd>(&self, _simd: S, surface: [Int<S>; 2], position: Vector<S>, on_mesh: Mask<S>) -> Corners<S> {
+        self.meshes.corners(surface, position, on_mesh)
+    }
+
+    /// Returns how far along `normal` a point on a smooth mesh lies below the curved surface that its normals suggest.
+    #[simd]
+    #[inline(never)]
+    pub fn bulge<S: Simd>(
+        &self,
+        simd: S,
+        surface: [Int<S>; 2],
+        position: Vector<S>,
+        normal: Vector<S>,
+        live: Mask<S>,
+    ) -> Float<S> {
+        let (on_mesh, zero) = (live & surface[0].ge(FIRST_TRIANGLE), Float::splat(simd, 0.0));
+        if on_mesh.any() { on_mesh.select(self.meshes.bulge(surface, position, normal, on_mesh), zero) } else { zero }
     }
 
     #[simd]

@@ -1,12 +1,14 @@
 //! The vertices and triangles of meshes, and the surface at a hit on one.
 
-use evenlight_simd::{Int, Mask, Record, Simd, Table, Vector, field, lane_count, prefetch_row, record};
+use evenlight_scene::description::Attribute;
+use evenlight_simd::{Float, Int, Mask, Record, Simd, Table, Vector, field, lane_count, prefetch_row, record};
 use glam::{Vec2, Vec3};
 
 use super::{
     FIRST_TRIANGLE, ROUNDING, Rays, SurfaceIds, Surfaces, UvPoint,
     instance::{Instance, Instances},
 };
+use crate::texture::{Attributes, Corners};
 
 /// Fewer triangles than this stay in the cache.
 const FEWEST_PREFETCHED: usize = 4096;
@@ -43,8 +45,7 @@ pub(super) struct Meshes {
     pub vertices: Table<MeshVertex>,
     /// Whether any vertex has a normal or a uv.
     pub has_attributes: bool,
-    /// Each vertex's colour, or nothing if no mesh has any.
-    pub colors: Table<Vec3>,
+    pub attributes: Attributes,
     pub surface_ids: Table<SurfaceIds>,
     pub instances: Table<Instance>,
 }
@@ -87,15 +88,15 @@ impl Meshes {
     }
 
     #[inline(always)]
-    fn hits<S: Simd>(&self, rays: &Rays<S>, found: Mask<S>) -> Hits<S> {
-        let number = found.select(rays.hit - FIRST_TRIANGLE, 0);
+    fn hits<S: Simd>(&self, [surface, instance]: [Int<S>; 2], found: Mask<S>) -> Hits<S> {
+        let number = found.select(surface - FIRST_TRIANGLE, 0);
         let triangle = self.triangles.fetch(number);
         let corners @ [a, b, c] = [self.position(triangle.a), self.position(triangle.b), self.position(triangle.c)];
         let lanes = found & number.lt(self.first_placed_triangle);
         if !lanes.any() {
             return Hits { triangle, corners, instanced: None };
         }
-        let instance = self.instances.fetch(lanes.select(rays.instance, 0));
+        let instance = self.instances.fetch(lanes.select(instance, 0));
         let corners = [
             lanes.select(instance.point(a), a),
             lanes.select(instance.point(b), b),
@@ -107,7 +108,8 @@ impl Meshes {
     /// Returns the surfaces that the rays of `found` have hit, which must be triangles.
     #[inline(always)]
     pub fn locate<S: Simd>(&self, rays: &Rays<S>, found: Mask<S>) -> Surfaces<S> {
-        let Hits { triangle, corners: [start, corner_b, corner_c], instanced } = self.hits(rays, found);
+        let Hits { triangle, corners: [start, corner_b, corner_c], instanced } =
+            self.hits([rays.hit, rays.instance], found);
         let mut ids = self.surface_ids.fetch(triangle.ids);
 
         // Edges are scaled to about unit length, so that fourth powers of lengths stay in range.
@@ -159,7 +161,7 @@ impl Meshes {
     /// Adds the tangents and the vertex colour to what [`locate`](Self::locate) has found.
     #[inline(always)]
     pub fn uv_at<S: Simd>(&self, rays: &Rays<S>, surface: &Surfaces<S>, found: Mask<S>) -> UvPoint<S> {
-        let Hits { triangle, corners: [start, corner_b, corner_c], .. } = self.hits(rays, found);
+        let Hits { triangle, corners: [start, corner_b, corner_c], .. } = self.hits([rays.hit, rays.instance], found);
         let (edge_b, edge_c) = (corner_b - start, corner_c - start);
         let color = Vec3::ONE.splat(found.simd());
         let mut point = UvPoint { u: surface.u, v: surface.v, dpdu: edge_b, dpdv: edge_c, color };
@@ -172,16 +174,54 @@ impl Meshes {
             point.dpdu = spread.select((edge_b * to_c[1] - edge_c * to_b[1]) * inverse, edge_b);
             point.dpdv = spread.select((edge_c * to_b[0] - edge_b * to_c[0]) * inverse, edge_c);
         }
-        if !self.colors.is_empty() {
-            let scale = edge_b.abs().max(edge_c.abs()).max_element().recip();
-            let (unit_b, unit_c, offset) = (edge_b * scale, edge_c * scale, (surface.position - start) * scale);
-            let perpendicular = unit_b.cross(unit_c);
-            let dual = perpendicular * perpendicular.length_squared().recip();
-            let (b, c) =
-                (offset.cross(unit_c).dot(dual).clamp(0.0, 1.0), unit_b.cross(offset).dot(dual).clamp(0.0, 1.0));
-            let rest = self.colors.fetch(triangle.b).mul_add(b, self.colors.fetch(triangle.c) * c);
-            point.color = self.colors.fetch(triangle.a).mul_add((1.0 - b - c).max(0.0), rest);
+        if !self.attributes.is_empty() {
+            let weights = barycentric([start, corner_b, corner_c], surface.position);
+            let corners = Corners { vertices: [triangle.a, triangle.b, triangle.c], weights, on_mesh: found };
+            point.color = self.attributes.at(Attribute::COLOR, &corners);
         }
         point
     }
+
+    /// Finds points on the triangles that these surfaces and instances are.
+    #[inline(always)]
+    pub fn corners<S: Simd>(&self, surface: [Int<S>; 2], position: Vector<S>, on_mesh: Mask<S>) -> Corners<S> {
+        let Hits { triangle, corners, .. } = self.hits(surface, on_mesh);
+        Corners { vertices: [triangle.a, triangle.b, triangle.c], weights: barycentric(corners, position), on_mesh }
+    }
+
+    /// Returns how far above such points lies the smooth surface that the vertex normals stand for, on the side of
+    /// `normal` (Hanika 2021, "Hacking the shadow terminator").
+    #[inline(always)]
+    pub fn bulge<S: Simd>(
+        &self,
+        surface: [Int<S>; 2],
+        position: Vector<S>,
+        normal: Vector<S>,
+        found: Mask<S>,
+    ) -> Float<S> {
+        let Hits { triangle, corners, instanced } = self.hits(surface, found);
+        let (weights, mut height) = (barycentric(corners, position), position.x.constant(0.0));
+        for (at, vertex) in [triangle.a, triangle.b, triangle.c].into_iter().enumerate() {
+            let mut own = self.vertices.fetch(vertex).normal;
+            if let Some((instanced, instance, _)) = instanced {
+                own = instanced.select(instance.normal(own), own);
+            }
+            // This is the distance along `normal` to the tangent plane at the corner.
+            let rise = (corners[at] - position).dot(own) / own.dot(normal);
+            let most = (corners[at] - position).length_squared().sqrt();
+            height = rise.clamp(0.0, most).mul_add(weights[at], height);
+        }
+        height
+    }
+}
+
+#[inline(always)]
+fn barycentric<S: Simd>([start, corner_b, corner_c]: [Vector<S>; 3], position: Vector<S>) -> [Float<S>; 3] {
+    let (edge_b, edge_c) = (corner_b - start, corner_c - start);
+    let scale = edge_b.abs().max(edge_c.abs()).max_element().recip();
+    let (unit_b, unit_c, offset) = (edge_b * scale, edge_c * scale, (position - start) * scale);
+    let perpendicular = unit_b.cross(unit_c);
+    let dual = perpendicular * perpendicular.length_squared().recip();
+    let (b, c) = (offset.cross(unit_c).dot(dual).clamp(0.0, 1.0), unit_b.cross(offset).dot(dual).clamp(0.0, 1.0));
+    [(1.0 - b - c).max(0.0), b, c]
 }

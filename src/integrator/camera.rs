@@ -17,13 +17,15 @@ use crate::{
 #[simd]
 pub(super) fn generate<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront, batch: &Batch) {
     let Wavefront { paths, samples, radiance, .. } = wave;
-    radiance.clear();
+    radiance.reset(0.0);
     paths.rays.set_len(batch.len());
     paths.payloads.set_len(batch.len());
     let [pixels, indices] = paths.payloads.columns_mut::<u32, 2>();
     const { assert!(std::mem::offset_of!(Path, pixel) == 0 && std::mem::offset_of!(Path, index) == 4) };
+    // A crop window's pixels take the samples that they have in the whole image.
+    let [left, top, ..] = integrator.settings.window();
     for run in batch.runs() {
-        pixels[run.path_ids.clone()].fill(batch.pixels[run.owner]);
+        pixels[run.path_ids.clone()].fill(batch.pixels[run.owner] + (top << 16 | left));
         for (step, index) in indices[run.path_ids].iter_mut().enumerate() {
             *index = run.first_index + step as u32;
         }
@@ -37,7 +39,7 @@ pub(super) fn generate<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wav
         let on_film = if let Some(Splat { axes: [across, down] }) = &integrator.splat {
             u.u.store(&mut radiance.u[0], start);
             u.v.store(&mut radiance.u[1], start);
-            [across.position(x, u.u), down.position(y, u.v)]
+            [across.position(x - left as f32, u.u), down.position(y - top as f32, u.v)]
         } else {
             [filter::sample(filter, x, width, u.u), filter::sample(filter, y, height, u.v)]
         };

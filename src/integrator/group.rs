@@ -1,23 +1,57 @@
-//! The vertices that share a kind of BSDF, and the shading frame of each.
+//! The vertices that share a class of material.
 
-use evenlight_simd::{Columns, Float, Frame, Mask, Queue, Simd, Vector};
+use evenlight_simd::{Columns, Float, Mask, Queue, Simd, Vector};
 
 use super::wavefront::{Vertex, Vertices};
 use crate::{
-    bsdf::{Bsdf, BsdfKind, Lobes},
+    bsdf::Lobes,
     light::LightContexts,
-    material::{self, MaterialTable, ShadingQueues},
+    material::{self, Class, MaterialTable, ShadingQueues},
+    medium::{Nest, Nests},
+    scene::Scene,
 };
 
 /// The other queues lie beside `vertices`, with an entry for each.
 pub(super) struct Group {
-    pub kind: BsdfKind,
+    pub class: Class,
     pub vertices: Queue<Vertex>,
     pub shading: ShadingQueues,
+    /// This exists if the scene's rays have nests.
+    pub surroundings: Option<Box<Surroundings>>,
     /// The BSDF's parameters, after textures.
     pub params: Columns,
     /// Each vertex's rank among those of its pixel. This is filled only if they are sorted.
     pub ranks: Vec<u32>,
+}
+
+/// What lies on the side of `wo`, and on the other.
+#[derive(Default)]
+pub(super) struct Surroundings {
+    here: Queue<Nest>,
+    beyond: Queue<Nest>,
+    /// The factor on the index of refraction of a solid.
+    pub ior_scales: Queue<f32>,
+}
+
+impl Surroundings {
+    #[inline(always)]
+    pub fn push<S: Simd>(&mut self, keep: Mask<S>, [here, beyond]: [Nests<S>; 2], ior_scale: Float<S>) {
+        self.here.push(keep, here);
+        self.beyond.push(keep, beyond);
+        self.ior_scales.push(keep, ior_scale);
+    }
+
+    /// Returns the nests of rays that leave the vertices at `start` towards `wi`.
+    #[inline(always)]
+    pub fn towards<S: Simd>(&self, start: usize, vertex: &Vertices<S>, wi: Vector<S>, transmits: bool) -> Nests<S> {
+        let (simd, here) = (wi.x.simd(), self.here.load(wi.x.simd(), start));
+        // The sign bit decides, as it does for the ray's origin.
+        if transmits {
+            (wi.dot(vertex.normal).to_bits() >> 31).eq(1).select(self.beyond.load(simd, start), here)
+        } else {
+            here
+        }
+    }
 }
 
 pub(super) fn has_vertices(groups: &[Group]) -> bool {
@@ -25,73 +59,58 @@ pub(super) fn has_vertices(groups: &[Group]) -> bool {
 }
 
 impl Group {
-    pub fn new(kind: BsdfKind, materials: &MaterialTable) -> Self {
-        let (params, shading) = (Columns::new(kind.words()), materials.shading_queues(kind));
-        Self { kind, vertices: Queue::default(), shading, params, ranks: Vec::new() }
-    }
-}
-
-/// Returns what the choice of a light depends on, at vertices whose BSDFs have these lobes.
-#[inline(always)]
-pub(super) fn light_context<S: Simd>(
-    lobes: Lobes,
-    materials: &MaterialTable,
-    vertex: &Vertices<S>,
-) -> LightContexts<S> {
-    let zero = Vector::zero(vertex.offset.simd());
-    let diffuse =
-        LightContexts { position: vertex.position, normal: vertex.normal, mirror: zero, alpha_squared: zero.x };
-    if lobes.transmits() {
-        LightContexts { normal: zero, ..diffuse }
-    } else if lobes.is_glossy() {
-        let mirror = vertex.wo.reflect(vertex.shading_normal);
-        LightContexts { mirror, alpha_squared: materials.alpha(vertex.material).square(), ..diffuse }
-    } else {
-        diffuse
-    }
-}
-
-/// What evaluating or sampling the BSDF `B` needs at some vertices.
-pub(super) struct Shading<S: Simd, B: Bsdf> {
-    pub frame: Frame<S>,
-    pub params: B::Lanes<S>,
-    /// The direction back along the path, in that frame.
-    pub wo: Vector<S>,
-    /// The lanes that have a normal or bump map, if any, and their normals with it and without.
-    perturbed: Option<(Mask<S>, [Vector<S>; 2])>,
-}
-
-impl<S: Simd, B: Bsdf> Shading<S, B> {
-    /// `vertex` is the group of lanes at `start`.
-    #[inline(always)]
-    pub fn new(group: &Group, start: usize, vertex: &Vertices<S>) -> Self {
-        let (simd, normal) = (vertex.offset.simd(), vertex.shading_normal);
-        let (mut frame, mut perturbed) = (Frame::around(normal), None);
-        if const { B::LOBES.is_glossy() }
-            && let Some(tangents) = &group.shading.tangents
-        {
-            // A lane without a tangent keeps its frame, so no path depends on which others it is traced with.
-            let tangent = tangents.load(simd, start);
-            if !tangent.abs().sum().eq(0.0).all() {
-                frame = Frame::along(normal, tangent);
-            }
+    pub fn new(class: Class, scene: &Scene) -> Self {
+        Self {
+            class,
+            vertices: Queue::default(),
+            shading: scene.materials.shading_queues(class),
+            surroundings: scene.crossings.needs_nests.then(Box::default),
+            params: Columns::new(class.kind.words()),
+            ranks: Vec::new(),
         }
-        if let Some(normals) = &group.shading.unperturbed_normals {
-            let unperturbed = normals.load(simd, start);
-            let differs = !(normal - unperturbed).length_squared().eq(0.0);
-            perturbed = differs.any().then_some((differs, [normal, unperturbed]));
-        }
-        Self { frame, params: group.params.load::<B, S>(simd, start), wo: frame.to_local(vertex.wo), perturbed }
     }
 
-    /// Returns the share of the light from `wi`, a direction in the world, that bumps do not block.
+    pub fn clear(&mut self) {
+        self.vertices.clear();
+        self.shading.clear();
+        if let Some(Surroundings { here, beyond, ior_scales }) = self.surroundings.as_deref_mut() {
+            here.clear();
+            beyond.clear();
+            ior_scales.clear();
+        }
+    }
+
+    /// Returns the normal of the plane that the vertices at `start` reflect light above. On a smooth mesh that is the
+    /// interpolated normal, so that the facets do not show where the light grazes them.
     #[inline(always)]
-    pub fn bump_shadowing(&self, wi: Vector<S>) -> Float<S> {
-        match self.perturbed {
-            Some((lanes, [perturbed, unperturbed])) => {
-                lanes.select(material::shadowing(perturbed, unperturbed, wi), 1.0)
-            }
-            None => wi.x.constant(1.0),
+    pub fn up<S: Simd>(&self, materials: &MaterialTable, start: usize, vertex: &Vertices<S>) -> Vector<S> {
+        if !materials.mends_normals || self.class.transmits {
+            return vertex.normal;
+        }
+        let (simd, shading) = (vertex.offset.simd(), vertex.shading_normal);
+        let smooth =
+            if let Some(normals) = &self.shading.unperturbed_normals { normals.load(simd, start) } else { shading };
+        material::is_on_rim(vertex.wo, [shading, smooth]).select(vertex.normal, smooth)
+    }
+
+    /// Returns what the choice of a light depends on. `lobes` are those of the kind, and `up` is that of the vertices.
+    #[inline(always)]
+    pub fn light_context<S: Simd>(
+        &self,
+        lobes: Lobes,
+        materials: &MaterialTable,
+        vertex: &Vertices<S>,
+        up: Vector<S>,
+    ) -> LightContexts<S> {
+        let zero = Vector::zero(vertex.offset.simd());
+        let diffuse = LightContexts { position: vertex.position, normal: up, mirror: zero, alpha_squared: zero.x };
+        if lobes.transmits() && self.class.transmits {
+            LightContexts { normal: zero, ..diffuse }
+        } else if lobes.is_glossy() {
+            let mirror = vertex.wo.reflect(vertex.shading_normal);
+            LightContexts { mirror, alpha_squared: materials.alpha(vertex.material).square(), ..diffuse }
+        } else {
+            diffuse
         }
     }
 }

@@ -1,109 +1,154 @@
-//! The stage after intersection: collect the light that rays found, and group the rest by their kind of BSDF.
+//! The stage after intersection: collect the light that rays found, and group the rest by their class of material.
 
-use evenlight_simd::{Simd, field, simd};
+use evenlight_simd::{Float, Mask, Simd, Vector, simd};
 
 use super::{
-    Integrator, Wavefront,
+    Integrator, Segment, Wavefront,
+    group::Group,
     mis::Mis,
     radiance::Contributions,
-    wavefront::{Escapes, Path, Paths, Vertices},
+    wavefront::{Escapes, Paths, Vertices},
 };
-use crate::{bsdf::BsdfKind, geometry::NONE, warp::DELTA_PDF};
+use crate::{
+    geometry::{NONE, Rays, Surfaces},
+    material::{MaterialTable, Side, Site},
+    medium::Nests,
+    warp::DELTA_PDF,
+};
 
-/// Handles the ends of segment number `depth`. Without `go_on`, it leaves the vertices as they were.
+/// Handles the hits of a segment's rays. Those that need a choice are left in `wave.doubts`.
 #[simd]
 pub(super) fn hit<S: Simd, const PLAIN: bool>(
     simd: S,
     integrator: &Integrator,
-    depth: u32,
+    segment: Segment,
     wave: &mut Wavefront,
-    go_on: bool,
 ) {
-    let Wavefront { paths, previous_contexts, escapes, groups, radiance, samples, .. } = wave;
-    let (scene, mis) = (integrator.scene, Mis::new(integrator.settings, depth - 1));
-    let (geometry, materials) = (&scene.geometry, &scene.materials);
-    let has_masks = !PLAIN && groups.iter().any(|group| group.kind == BsdfKind::Null);
-    let sees_sky = !PLAIN && scene.lighting.has_environment() && (depth > 1 || !integrator.settings.hide_environment);
-    if go_on {
-        for group in groups.iter_mut() {
-            group.vertices.clear();
-            group.shading.clear();
-        }
-    }
-    if go_on && has_masks {
-        // Light sampling has no use for the last number of its slot, which decides whether a mask lets the ray pass.
-        let (pixels, indices) = (paths.payloads.column(field!(Path.pixel)), paths.payloads.column(field!(Path.index)));
-        integrator.fill(integrator.slots.light(depth, 0), pixels, indices, [false, false, false, true], samples);
-    }
+    let Wavefront { paths, onward, doubts, escapes, groups, radiance, probes, .. } = wave;
+    let (Segment { depth, go_on, has_crossed }, Integrator { scene, lights, .. }) = (segment, integrator);
+    let (paths, mis) = (if has_crossed { &*onward } else { &*paths }, Mis::new(integrator.settings, depth - 1));
+    let (geometry, materials, crossings) = (&scene.geometry, &scene.materials, &scene.crossings);
+    let (crosses, collects) = (!PLAIN && integrator.crosses, integrator.layer.is_none());
+    let sees_far = !PLAIN && collects && (depth > 1 || integrator.shows_sky());
+    let hides_lamps = crosses && depth == 1 && integrator.settings.hide_emitters;
     for start in paths.rays.groups(simd) {
         if !PLAIN {
             geometry.prefetch_surfaces(simd, &paths.rays, start);
         }
         let (ray, path) = (paths.rays.load(simd, start), paths.payloads.load(simd, start));
-        let Paths { pixel, index, path_id, throughput, pdf } = path;
-        let live = paths.rays.live(simd, start);
+        let (Paths { path_id, throughput, pdf, .. }, mut live) = (path, paths.rays.live(simd, start));
+        if crosses {
+            live = live & throughput.is_lit();
+        }
         let escaped = live & ray.hit.eq(NONE);
-        let found = live & !escaped;
+        let mut found = live & !escaped;
 
-        if sees_sky && escaped.any() {
-            let light_pmf = if depth > 1 {
-                integrator.lights.environment_pmf(&previous_contexts.load(simd, start), escaped)
-            } else {
-                pdf.constant(0.0)
-            };
-            escapes.push(escaped, Escapes { path_id, throughput, wi: ray.direction, pdf, light_pmf });
+        if sees_far && escaped.any() {
+            let previous = paths.contexts.load(simd, start);
+            if scene.lighting.has_environment() {
+                let light_pmf = if depth > 1 { lights.environment_pmf(&previous, escaped) } else { pdf.constant(0.0) };
+                escapes.push(escaped, Escapes { path_id, throughput, wi: ray.direction, pdf, light_pmf });
+            }
+            if let Some((is_seen, sun)) = lights.at_sun(ray.direction, &previous, escaped) {
+                let value = throughput * sun.radiance * mis.bsdf_weight(sun.pdf, pdf);
+                radiance.pending.push(is_seen, Contributions { path_id, value });
+            }
         }
         if !found.any() {
             continue;
         }
 
         let (surface, wo) = (geometry.surfaces::<S, PLAIN>(&ray, found), -ray.direction);
-        let facing = wo.dot(surface.normal);
-        let emits = found & !surface.light.eq(NONE) & facing.gt(0.0);
-        if emits.any() {
-            let previous = previous_contexts.load(simd, start);
-            let light = integrator.lights.at_hit::<S, PLAIN>(&ray, &previous, &surface, emits, pdf.eq(DELTA_PDF));
+        let light = scene.lighting.on_side::<S, PLAIN>(surface.light, wo.dot(surface.normal).gt(0.0));
+        let emits = found & !light.eq(NONE);
+        if emits.any() && collects && !hides_lamps {
+            let mut whole = ray;
+            if !PLAIN && has_crossed {
+                // Light sampling was done from the last vertex, and not from the last crossing.
+                let travelled = paths.flights.load(simd, start).travelled;
+                (whole.origin, whole.t_max) = (wo.mul_add(travelled, ray.origin), ray.t_max + travelled);
+            }
+            let previous = paths.contexts.load(simd, start);
+            let light =
+                lights.at_hit::<S, PLAIN>(&whole, &previous, &Surfaces { light, ..surface }, emits, pdf.eq(DELTA_PDF));
             let value = throughput * light.radiance * mis.bsdf_weight(light.pdf, pdf);
             radiance.pending.push(emits, Contributions { path_id, value });
         }
-        if !go_on {
+        if !go_on && !crosses {
             continue;
         }
 
-        let mut side = materials.side(surface.material, surface.shading_normal, wo);
-        let varying = found & side.varies();
-        if !PLAIN && materials.varies && varying.any() {
-            let at = geometry.uv_at(&ray, &surface, varying, side.needs_more_than_uv());
-            materials.apply_maps(&mut side, &at, wo, varying);
-        }
-        if has_masks {
-            let solid = samples.load(simd, start).roulette.lt(side.opacity);
-            side.kind = solid.select(side.kind, BsdfKind::Null as u32);
-            side.normal = solid.select(side.normal, side.shading.unperturbed_normal);
-        }
-        let vertex = Vertices {
-            pixel,
-            index,
-            path_id,
-            throughput,
-            position: surface.position,
-            normal: surface.normal.times_sign(facing),
-            shading_normal: side.normal,
-            wo,
-            offset: surface.offset,
-            surface: ray.hit,
-            instance: ray.instance,
-            material: side.material,
-        };
-        // A path whose kind has no group ends here, as on a black surface.
-        for group in groups.iter_mut() {
-            let chosen = found & side.kind.eq(group.kind as u32);
-            if chosen.any() {
-                group.vertices.push(chosen, vertex);
-                if !PLAIN && materials.varies {
-                    group.shading.push(chosen, &side.shading);
+        let mut side = materials.side::<S, PLAIN>(&surface, wo);
+        if crosses {
+            let is_hidden = Mask::splat(simd, hides_lamps) & !surface.light.eq(NONE);
+            found = found & (is_hidden | integrator.has_depth_left(depth, path_id));
+            let in_doubt =
+                found & (is_hidden | integrator.is_in_doubt(&side, &surface, probes.twins.load(simd, start)));
+            if in_doubt.any() {
+                doubts.paths.rays.push(in_doubt, ray);
+                doubts.paths.payloads.push(in_doubt, path);
+                doubts.paths.flights.push(in_doubt, paths.flights.load(simd, start));
+                doubts.surfaces.push(in_doubt, surface);
+                if lights.needs_contexts() {
+                    doubts.paths.contexts.push(in_doubt, paths.contexts.load(simd, start));
+                }
+                if crossings.needs_nests {
+                    doubts.paths.nests.push(in_doubt, paths.nests.load(simd, start));
+                    doubts.twins.push(in_doubt, probes.twins.load(simd, start));
                 }
             }
+            found = found & !in_doubt;
+            if !go_on || !found.any() {
+                continue;
+            }
+        }
+        let varying = found & side.varies();
+        if !PLAIN && materials.varies && varying.any() {
+            let site = Site::new(geometry, &ray, &surface, &side, varying);
+            materials.apply_maps(&mut side, &site, varying);
+        }
+        let around = ([paths.nests.load(simd, start); 2], pdf.constant(1.0));
+        add_vertices::<S, PLAIN>(materials, groups, found, (&ray, &path), (&surface, &side), around);
+    }
+}
+
+/// Adds the hits of `live` to their groups. The last argument is their [`Surroundings`](super::group::Surroundings).
+#[inline(always)]
+pub(super) fn add_vertices<S: Simd, const PLAIN: bool>(
+    materials: &MaterialTable,
+    groups: &mut [Group],
+    live: Mask<S>,
+    (ray, &Paths { pixel, index, path_id, throughput, .. }): (&Rays<S>, &Paths<S>),
+    (surface, side): (&Surfaces<S>, &Side<S>),
+    (nests, ior_scale): ([Nests<S>; 2], Float<S>),
+) {
+    let wo: Vector<S> = -ray.direction;
+    let vertex = Vertices {
+        pixel,
+        index,
+        path_id,
+        throughput,
+        position: surface.position,
+        normal: surface.normal.times_sign(wo.dot(surface.normal)),
+        shading_normal: if PLAIN { side.normal } else { materials.shading_normal(side, wo) },
+        wo,
+        offset: surface.offset,
+        surface: ray.hit,
+        instance: ray.instance,
+        material: side.material,
+    };
+    // A path whose class has no group ends here, as on a black surface.
+    for group in groups {
+        let chosen = live & side.class.eq(group.class.number());
+        if !chosen.any() {
+            continue;
+        }
+        group.vertices.push(chosen, vertex);
+        if !PLAIN && materials.varies {
+            group.shading.push(chosen, &side.shading);
+        }
+        if !PLAIN && let Some(surroundings) = &mut group.surroundings {
+            surroundings.push(chosen, nests, ior_scale);
         }
     }
 }

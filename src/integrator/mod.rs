@@ -1,19 +1,24 @@
 //! The path tracer: a batch of paths goes through one stage after another, in lanes. Each stage has a file.
 //!
 //! `camera` starts the paths. Then each bounce runs `hit`, `escape`, `params`, `nee`, `shadow` and `scatter`.
+//! Where a ray may pass a surface or meet a medium, `collide` comes before `hit` and `cross` after it, round after round.
 
 mod aov;
 mod array;
 mod batch;
 mod camera;
+mod collide;
+mod cross;
 mod escape;
 mod group;
 mod hit;
 mod mis;
 mod nee;
 mod params;
+mod passage;
 mod radiance;
 mod scatter;
+mod shading;
 mod shadow;
 mod slots;
 mod wavefront;
@@ -32,8 +37,25 @@ use crate::{
     camera::Camera,
     filter::Splat,
     light::LightSampler,
+    material::Class,
     scene::Scene,
 };
+
+/// The most surfaces that one segment passes. Only a ray that rounding has trapped gets so far.
+const MOST_CROSSINGS: u32 = 1 << 16;
+/// A `path_id` has room to count this many crossings. No path gets so deep.
+const MOST_COUNTED: u32 = 1 << 20;
+
+/// The stretch of the paths from one vertex to the next.
+#[derive(Clone, Copy)]
+struct Segment {
+    /// Its number, which counts from 1.
+    depth: u32,
+    /// Whether it ends in vertices. Otherwise it only looks for light, and leaves the vertices as they were.
+    go_on: bool,
+    /// Whether the rays are those that have crossed a surface, in `Wavefront::onward`.
+    has_crossed: bool,
+}
 
 /// Everything that is the same for all the paths of a render.
 #[derive(Clone, Copy)]
@@ -47,6 +69,10 @@ pub(crate) struct Integrator<'a> {
     /// Whether the scene has no triangles, no textures and no rare kinds. Stages that are compiled without the code
     /// for those keep their values in registers.
     plain: bool,
+    /// Whether a ray may pass a surface, meet a blend or be inside something.
+    crosses: bool,
+    /// The most segments in a path, if each crossing counts as one.
+    depth_with_crossings: Option<u32>,
     /// The randomisation, and its number of samples in each pixel.
     seed: u64,
     count: u32,
@@ -55,26 +81,55 @@ pub(crate) struct Integrator<'a> {
     /// If this is set, samples are drawn in its cells. Otherwise the filter of their pixel is sampled.
     splat: Option<Splat>,
     /// The layer to collect in place of radiance.
-    pub layer: Option<Layer>,
+    layer: Option<Layer>,
 }
 
 impl<'a> Integrator<'a> {
     pub fn new(scene: &'a Scene, sampler: &'a dyn Sampler, settings: &'a Settings) -> Self {
         let camera = Camera::new(&scene.camera, settings.width, settings.height);
+        let crosses =
+            scene.materials.has_choices() || scene.crossings.needs_nests || scene.corrections.hides_lamps(settings);
+        let counts = crosses && scene.conventions.crossings_count;
         Self {
             scene,
             sampler,
             settings,
-            lights: LightSampler::new(&scene.lighting, settings),
+            lights: LightSampler::new(&scene.lighting, &scene.geometry, settings),
             camera,
-            slots: Slots::new(settings),
+            slots: Slots::new(settings, scene.media.scatters),
             seed: settings.seed,
             count: settings.spp,
             dealer: None,
             splat: None,
             layer: None,
-            plain: scene.geometry.is_plain() && !scene.materials.varies && scene.lighting.plain,
+            plain: scene.geometry.is_plain() && !scene.materials.varies && scene.lighting.plain && !crosses,
+            crosses,
+            depth_with_crossings: counts.then(|| settings.max_depth.unwrap_or(u32::MAX).min(MOST_COUNTED)),
         }
+    }
+
+    /// Returns the integrator that collects a layer in place of radiance.
+    pub fn of_layer(self, layer: Layer) -> Self {
+        Self { layer: Some(layer), depth_with_crossings: None, ..self }
+    }
+
+    /// Returns whether camera rays see the environment and the sun.
+    fn shows_sky(&self) -> bool {
+        !self.settings.hide_environment && !self.settings.hide_emitters
+    }
+
+    /// Returns whether thin glass and media dim a ray. The layers of surfaces stop at the first, and ignore the second.
+    fn sees_through_panes(&self) -> bool {
+        matches!(self.layer, None | Some(Layer::Alpha))
+    }
+
+    fn scatters_in_media(&self, segment: Segment) -> bool {
+        self.scene.media.scatters && segment.go_on && self.layer.is_none()
+    }
+
+    /// Returns the seed of the random numbers that do not come from the sampler.
+    fn hash_seed(&self) -> u32 {
+        (self.seed ^ self.seed >> 32) as u32
     }
 
     pub fn randomised(&self, seed: u64, count: u32, splat: Option<Splat>) -> Self {
@@ -91,13 +146,9 @@ impl<'a> Integrator<'a> {
     }
 
     fn groups(&self) -> Vec<Group> {
-        let kinds = self.scene.materials.kinds.iter().copied();
-        let group = |kind| Group::new(kind, &self.scene.materials);
-        match self.layer {
-            None => kinds.map(group).collect(),
-            // A layer shows black surfaces too, and ignores masks.
-            Some(_) => kinds.filter(|&kind| kind != BsdfKind::Null).chain([BsdfKind::Black]).map(group).collect(),
-        }
+        // A layer shows black surfaces too.
+        let classes = self.scene.materials.classes.iter().copied().chain(self.layer.map(|_| Class::BLACK));
+        classes.map(|class| Group::new(class, self.scene)).collect()
     }
 
     /// Traces the samples `indices` of each pixel, and gives them to `sink` in order. They do not depend on how pixels
@@ -123,8 +174,15 @@ impl<'a> Integrator<'a> {
     fn trace<S: Simd>(&self, simd: S, wave: &mut Wavefront, batch: &Batch) {
         if let Some(layer) = self.layer {
             camera::generate(simd, self, wave, batch);
-            self.extend(simd, wave, 1, true);
-            return aov::collect(simd, layer, wave);
+            if layer != Layer::Alpha {
+                self.extend(simd, wave, 1, true);
+                return aov::collect(simd, layer, wave);
+            }
+            wave.radiance.reset(1.0);
+            if !(self.scene.lighting.has_environment() && self.shows_sky()) {
+                self.extend(simd, wave, 1, false);
+            }
+            return;
         }
         self.launch(simd, wave, batch);
         for depth in 1..self.max_depth() {
@@ -162,20 +220,57 @@ impl<'a> Integrator<'a> {
 
     /// Traces segment number `depth`, collects the light at its end and, with `go_on`, makes the next vertices.
     fn extend<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, go_on: bool) {
-        let geometry = &self.scene.geometry;
+        let (geometry, mut segment) = (&self.scene.geometry, Segment { depth, go_on, has_crossed: false });
+        if go_on {
+            wave.groups.iter_mut().for_each(Group::clear);
+        }
+        if self.crosses {
+            cross::start(simd, self, segment, wave);
+        }
         if depth == 1 {
             geometry.intersect_coherent(simd, &mut wave.paths.rays, &mut wave.traversal);
         } else {
             geometry.intersect(simd, &mut wave.paths.rays, &mut wave.traversal);
         }
-        let hit = if self.plain { hit::hit::<S, true> } else { hit::hit::<S, false> };
-        hit(simd, self, depth, wave, go_on);
-        escape::collect(simd, self, Some(Mis::new(self.settings, depth - 1)), wave);
+        for _ in 0..MOST_CROSSINGS {
+            self.arrive(simd, wave, segment);
+            wave.onward.clear();
+            if !wave.doubts.surfaces.is_empty() {
+                cross::cross(simd, self, segment, wave);
+            }
+            if wave.onward.rays.is_empty() {
+                break;
+            }
+            geometry.intersect(simd, &mut wave.onward.rays, &mut wave.traversal);
+            segment.has_crossed = true;
+        }
         if go_on {
             for group in &mut wave.groups {
-                params::resolve(simd, &self.scene.materials, group, &mut wave.lookups);
+                params::resolve(simd, self.scene, group, &mut wave.lookups);
             }
         }
+    }
+
+    /// Takes traced rays to their hits.
+    fn arrive<S: Simd>(&self, simd: S, wave: &mut Wavefront, segment: Segment) {
+        let Scene { geometry, crossings, media, .. } = self.scene;
+        if crossings.has_twins {
+            let rays = if segment.has_crossed { &mut wave.onward.rays } else { &mut wave.paths.rays };
+            crossings.find_twins(simd, (geometry, &mut wave.traversal), rays, &mut wave.probes, false);
+        }
+        if !media.is_empty() && self.sees_through_panes() {
+            collide::collide(simd, self, segment, wave);
+        }
+        if self.layer == Some(Layer::Alpha) {
+            aov::uncover(simd, segment, wave);
+        }
+        let hit = if self.plain { hit::hit::<S, true> } else { hit::hit::<S, false> };
+        hit(simd, self, segment, wave);
+        if self.scene.lighting.has_sun() {
+            // A ray may see both the sun and the environment, and the queue has room for one.
+            wave.radiance.settle();
+        }
+        escape::collect(simd, self, Some(Mis::new(self.settings, segment.depth - 1)), wave);
     }
 
     fn sample_lights<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
@@ -188,21 +283,20 @@ impl<'a> Integrator<'a> {
             if self.lights.is_plain() { nee::sample_lights::<S, true> } else { nee::sample_lights::<S, false> };
         for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
             // The constant condition keeps this stage from being compiled for delta kinds at all.
-            with_bsdf!(group.kind, B => if const { !B::LOBES.is_delta() } {
+            with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
                 sample_lights(simd, self, slot, group, samples, light_samples);
-                nee::queue_shadow_rays::<S, B>(simd, &self.scene.materials, mis, group, light_samples, shadows);
+                nee::queue_shadow_rays::<S, B>(simd, self, mis, group, light_samples, shadows);
             });
         }
-        shadow::trace(simd, self, wave);
+        shadow::trace(simd, self, depth + 1, wave);
     }
 
     fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
-        let Wavefront { groups, samples, paths, previous_contexts, .. } = wave;
+        let Wavefront { groups, samples, paths, .. } = wave;
         paths.clear();
-        previous_contexts.clear();
         for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
-            with_bsdf!(group.kind, B => if const { !B::LOBES.is_empty() } {
-                scatter::scatter::<S, B>(simd, self, depth, sample, group, samples, (paths, previous_contexts));
+            with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_empty() } {
+                scatter::scatter::<S, B>(simd, self, depth, sample, group, samples, paths);
             });
         }
     }

@@ -1,21 +1,22 @@
 //! Next-event estimation: sample a light for each vertex, and queue a shadow ray with what it would bring.
 
-use evenlight_simd::{BATCH, Int, Queue, Simd, lane_count, simd};
+use evenlight_simd::{BATCH, Int, Mask, Queue, Simd, lane_count, simd};
 
 use super::{
-    Integrator,
-    group::{Group, Shading, light_context},
+    Integrator, MOST_COUNTED,
+    group::Group,
     mis::Mis,
     radiance::{Contribution, Contributions},
+    shading::Shading,
     shadow::OF_ENVIRONMENT,
-    wavefront::RayQueue,
+    wavefront::{CROSSING, RayQueue},
 };
 use crate::{
     bsdf::Bsdf,
     geometry::Rays,
     light::{LightSample, Receivers},
-    material::MaterialTable,
-    warp::Sample4,
+    scene::Scene,
+    warp::{DELTA_PDF, Sample4},
 };
 
 /// Picks a light, and a direction towards it, for each vertex. This is the same code for every kind of BSDF.
@@ -28,7 +29,8 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
     samples: &mut Queue<Sample4>,
     light_samples: &mut Queue<LightSample>,
 ) {
-    let (lights, vertices, lobes) = (&integrator.lights, &group.vertices, group.kind.lobes());
+    let (lights, vertices, lobes) = (&integrator.lights, &group.vertices, group.class.kind.lobes());
+    let materials = &integrator.scene.materials;
     integrator.fill_for(slot, group, [true, true, lights.candidates() > 1, false], samples);
     // Among many lights the environment is picked too seldom to prefetch for.
     let map = lights.environment().filter(|(it, _)| !PLAIN && it.is_large() && lights.candidates() <= 4);
@@ -40,7 +42,7 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
         }
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
         let at = Receivers { position: vertex.position, offset: vertex.offset };
-        let context = light_context(lobes, &integrator.scene.materials, &vertex);
+        let context = group.light_context(lobes, materials, &vertex, group.up(materials, start, &vertex));
         light_samples.store(start, lights.sample::<S, PLAIN>(&at, &context, &samples.load(simd, start), live));
     }
 }
@@ -49,28 +51,50 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
 #[simd]
 pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf>(
     simd: S,
-    materials: &MaterialTable,
+    integrator: &Integrator,
     mis: Mis,
     group: &Group,
     light_samples: &Queue<LightSample>,
     shadows: &mut RayQueue<Contribution>,
 ) {
-    let transmits = const { B::LOBES.transmits() };
+    let Scene { materials, geometry, .. } = integrator.scene;
+    let transmits = const { B::LOBES.transmits() } && group.class.transmits;
     for start in group.vertices.groups(simd) {
         let (vertex, live) = (group.vertices.load(simd, start), group.vertices.live(simd, start));
-        let (light, shading) = (light_samples.load(simd, start), Shading::<S, B>::new(group, start, &vertex));
-        let bsdf = B::eval(&shading.params, shading.wo, shading.frame.to_local(light.wi), &materials.coats);
-        let weight = mis.light_weight(light.pdf, bsdf.pdf) * shading.bump_shadowing(light.wi);
+        let (light, shading) =
+            (light_samples.load(simd, start), Shading::<S, B>::new(materials, group, start, &vertex));
+        let (bsdf, factor) = shading.eval(light.wi, &materials.coats);
+        let weight = mis.light_weight(light.pdf, bsdf.pdf) * factor;
         let value = vertex.throughput * bsdf.f_cos * light.weight * weight;
 
         // A rejected sample has no direction, so the BSDF's value for it means nothing.
         let mut lit = live & value.is_lit() & light.weight.is_lit();
+        let mut ray = Rays { t_max: light.t_max, ..vertex.spawn_ray(light.wi, transmits) };
         if !transmits {
-            // A shading normal must not let light through the true surface.
-            lit = lit & light.wi.dot(vertex.normal).gt(0.0);
+            // A shading normal must not let light through the surface.
+            lit = lit & light.wi.dot(shading.up).gt(0.0);
+            let is_below = lit & light.wi.dot(vertex.normal).le(0.0);
+            if materials.mends_normals && is_below.any() {
+                ray = aim(vertex.lift(geometry, ray, is_below), &ray, is_below);
+            }
         }
-        let path_id = light.is_of_environment().select(vertex.path_id | OF_ENVIRONMENT, vertex.path_id);
-        shadows.rays.push(lit, Rays { t_max: light.t_max, ..vertex.spawn_ray(light.wi, transmits) });
+        let mut path_id = light.is_of_environment().select(vertex.path_id | OF_ENVIRONMENT, vertex.path_id);
+        if integrator.depth_with_crossings.is_some() {
+            // No path that bounces at a crossing could find a delta light.
+            path_id = light.pdf.eq(DELTA_PDF).select(path_id | (MOST_COUNTED * CROSSING), path_id);
+        }
+        shadows.rays.push(lit, ray);
         shadows.payloads.push(lit, Contributions { path_id, value });
+        if let Some(surroundings) = &group.surroundings {
+            shadows.nests.push(lit, surroundings.towards(start, &vertex, light.wi, transmits));
+        }
     }
+}
+
+/// Turns the `lifted` rays of `lanes` so that they end where the `original` ones do.
+#[inline(always)]
+fn aim<S: Simd>(lifted: Rays<S>, original: &Rays<S>, lanes: Mask<S>) -> Rays<S> {
+    let span = original.direction.mul_add(original.t_max, original.origin - lifted.origin);
+    let (t_max, is_finite) = (span.length_squared().sqrt(), original.t_max.gt(0.0) & original.t_max.lt(1e18));
+    (lanes & is_finite).select(Rays { direction: span * t_max.recip(), t_max, ..lifted }, lifted)
 }

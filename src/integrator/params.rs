@@ -4,13 +4,21 @@
 use evenlight_simd::{Simd, field, lane_count, simd};
 
 use super::{group::Group, wavefront::Vertex};
-use crate::material::{Lookups, MaterialTable};
+use crate::{
+    bsdf::{Bsdf, BsdfKind, with_bsdf},
+    material::Lookups,
+    scene::Scene,
+};
 
 #[simd]
-pub(super) fn resolve<S: Simd>(simd: S, materials: &MaterialTable, group: &mut Group, lookups: &mut Lookups) {
-    let Group { kind, vertices, shading, params, .. } = group;
-    // A vertex of a kind without parameters, such as a hole in a mask, names the material that it stands in for.
-    if kind.words() == 0 || vertices.is_empty() {
+pub(super) fn resolve<S: Simd>(
+    simd: S,
+    Scene { materials, geometry, .. }: &Scene,
+    group: &mut Group,
+    lookups: &mut Lookups,
+) {
+    let Group { class, vertices, shading, surroundings, params, .. } = group;
+    if class.kind.words() == 0 || vertices.is_empty() {
         return;
     }
     // A stale lane of the last group could name a material of another kind.
@@ -20,5 +28,20 @@ pub(super) fn resolve<S: Simd>(simd: S, materials: &MaterialTable, group: &mut G
 
     let material = vertices.whole_groups(simd, field!(Vertex.material));
     materials.params.fetch_into(simd, material, params);
-    materials.apply_textures(simd, material, shading, lookups, params);
+    materials.apply_textures(
+        simd,
+        (material, shading),
+        lookups,
+        params,
+        #[inline(always)]
+        |start, uv, wanted| {
+            let vertex = vertices.load(simd, start);
+            geometry.texture_point(uv, [vertex.surface, vertex.instance], vertex.position, wanted)
+        },
+    );
+    if let (Some(surroundings), Some(ior)) = (surroundings, with_bsdf!(class.kind, B => B::IOR)) {
+        for start in vertices.groups(simd) {
+            params.scale(start, ior, surroundings.ior_scales.load(simd, start));
+        }
+    }
 }

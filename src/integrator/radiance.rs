@@ -38,8 +38,9 @@ impl Default for Radiance {
 }
 
 impl Radiance {
-    pub fn clear(&mut self) {
-        self.totals.fill([0.0; 4]);
+    /// Starts every path at this grey.
+    pub fn reset(&mut self, grey: f32) {
+        self.totals.fill([grey, grey, grey, 0.0]);
     }
 
     #[inline(always)]

@@ -4,12 +4,12 @@ use evenlight_simd::{Queue, Simd, simd};
 
 use super::{
     Integrator,
-    group::{Group, Shading, light_context},
+    group::Group,
+    shading::Shading,
     wavefront::{Path, Paths, RayQueue, Vertices},
 };
 use crate::{
     bsdf::Bsdf,
-    light::LightContext,
     warp::{DELTA_PDF, Sample4},
 };
 
@@ -30,10 +30,10 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
     sample: u32,
     group: &Group,
     samples: &mut Queue<Sample4>,
-    (paths, contexts): (&mut RayQueue<Path>, &mut Queue<LightContext>),
+    paths: &mut RayQueue<Path>,
 ) {
     let (materials, vertices) = (&integrator.scene.materials, &group.vertices);
-    let (transmits, roulette) = (const { B::LOBES.transmits() }, depth >= FIRST_ROULETTE);
+    let (transmits, roulette) = (const { B::LOBES.transmits() } && group.class.transmits, depth >= FIRST_ROULETTE);
     let is_last = sample > 0 || integrator.settings.max_depth == Some(depth + 1);
     let best_survival = if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 };
     let wanted = [true, true, B::LOBES.are_several(), roulette];
@@ -41,17 +41,21 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
 
     for start in vertices.groups(simd) {
         let (vertex, u) = (vertices.load(simd, start), samples.load(simd, start));
-        let shading = Shading::<S, B>::new(group, start, &vertex);
-        let bsdf = B::sample(&shading.params, shading.wo, &u, &materials.coats);
-        let mut wi = shading.frame.to_world(bsdf.wi).renormalize();
+        let shading = Shading::<S, B>::new(materials, group, start, &vertex);
+        let bsdf = shading.sample(&u, &materials.coats);
 
-        let mut throughput = vertex.throughput * bsdf.weight * shading.bump_shadowing(wi);
-        let mut alive = vertices.live(simd, start) & throughput.is_lit();
+        let (mut wi, mut throughput) = (bsdf.wi, vertex.throughput * bsdf.weight);
+        let (mut alive, mut lifted) = (vertices.live(simd, start) & throughput.is_lit(), None);
         let cos = wi.dot(vertex.normal);
         if !transmits && cos.le(0.0).any() {
             // A shading normal has sent rays into the true surface. A mirror would have black patches if they ended.
-            alive = alive & (!cos.le(0.0) | bsdf.pdf.eq(DELTA_PDF));
-            wi = vertex.normal.mul_add(-2.0 * cos.min(0.0), wi);
+            let is_delta = bsdf.pdf.eq(DELTA_PDF);
+            wi = is_delta.select(vertex.normal.mul_add(-2.0 * cos.min(0.0), wi), wi);
+            if materials.mends_normals {
+                lifted = Some(alive & cos.le(0.0) & !is_delta);
+            } else {
+                alive = alive & (!cos.le(0.0) | is_delta);
+            }
         }
         if roulette {
             // Radiance that is lower inside a dielectric comes back on the way out.
@@ -61,7 +65,10 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
             throughput = throughput * survival.quick_recip();
         }
 
-        let ray = vertex.spawn_ray(wi, transmits);
+        let mut ray = vertex.spawn_ray(wi, transmits);
+        if let Some(lanes) = lifted {
+            ray = vertex.lift(&integrator.scene.geometry, ray, lanes);
+        }
         if is_last {
             // Such a ray matters only if it meets a light, which is far quicker to rule out than to trace it.
             alive = alive & integrator.scene.geometry.may_meet_light(&ray);
@@ -71,7 +78,10 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
         }
         paths.rays.push(alive, ray);
         if integrator.lights.needs_contexts() {
-            contexts.push(alive, light_context(B::LOBES, materials, &vertex));
+            paths.contexts.push(alive, group.light_context(B::LOBES, materials, &vertex, shading.up));
+        }
+        if let Some(surroundings) = &group.surroundings {
+            paths.nests.push(alive, surroundings.towards(start, &vertex, wi, transmits));
         }
         let Vertices { pixel, index, path_id, .. } = vertex;
         paths.payloads.push(alive, Paths { pixel, index, path_id, throughput, pdf: bsdf.pdf });

@@ -1,21 +1,56 @@
 //! Traces the shadow rays, and collects the light of those that arrive.
+//!
+//! Any hit ends a ray until it reaches the cover, the boxes around what it may pass. Only from there on does it look
+//! for its nearest hit, again and again.
 
-use evenlight_simd::{Simd, simd};
+use evenlight_simd::{Mask, Queue, Simd, field, simd};
 
-use super::{Integrator, Wavefront, escape, wavefront::Escapes};
-use crate::geometry::NONE;
+use super::{
+    Integrator, MOST_CROSSINGS, Wavefront,
+    collide::span_of,
+    escape,
+    passage::Arrival,
+    radiance::{Contribution, Contributions},
+    wavefront::{Escapes, Flight, RayQueue, pass_through},
+};
+use crate::{
+    geometry::{NONE, Ray, Rays},
+    hash::Stream,
+    medium::{Span, Walks},
+};
 
 /// Marks the `path_id` of a shadow ray whose value lacks the environment's radiance.
 pub(super) const OF_ENVIRONMENT: u32 = 1 << 31;
 
+/// The rays are segment number `depth` of their paths.
 #[simd]
-pub(super) fn trace<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront) {
-    let Wavefront { shadows, traversal, radiance, escapes, .. } = wave;
-    integrator.scene.geometry.occluded(simd, &mut shadows.rays, traversal);
+pub(super) fn trace<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavefront) {
+    let scene = integrator.scene;
+    if scene.crossings.cover.is_empty() {
+        scene.geometry.occluded(simd, &mut wave.shadows.rays, &mut wave.traversal);
+    } else {
+        reach_cover(simd, integrator, wave);
+        for _ in 0..MOST_CROSSINGS {
+            if wave.covered[0].rays.is_empty() {
+                break;
+            }
+            cross(simd, integrator, depth, wave);
+        }
+        wave.covered[0].clear();
+    }
+    let Wavefront { shadows, radiance, escapes, spans, walks, .. } = wave;
+    if !scene.media.is_empty() {
+        for start in shadows.rays.groups(simd) {
+            let (ray, value) = (shadows.rays.load(simd, start), shadows.payloads.load(simd, start).value);
+            let medium = scene.crossings.interiors.medium(&shadows.nests.load(simd, start));
+            spans.push(shadows.rays.live(simd, start), span_of(&ray, value, ray.hit.eq(NONE).select(medium, NONE)));
+        }
+        attenuate(simd, integrator, (spans, walks), shadows);
+    }
     for start in shadows.rays.groups(simd) {
         let (ray, light) = (shadows.rays.load(simd, start), shadows.payloads.load(simd, start));
         let mut arrives = shadows.rays.live(simd, start) & ray.hit.eq(NONE);
-        if integrator.scene.lighting.has_environment() {
+        if scene.lighting.has_environment() {
             let (unfinished, zero) = (arrives & light.path_id.ge(OF_ENVIRONMENT), ray.t_max.constant(0.0));
             let (path_id, wi) = (light.path_id & !OF_ENVIRONMENT, ray.direction);
             escapes.push(unfinished, Escapes { path_id, throughput: light.value, wi, pdf: zero, light_pmf: zero });
@@ -25,4 +60,111 @@ pub(super) fn trace<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefr
     }
     shadows.clear();
     escape::collect(simd, integrator, None, wave);
+}
+
+/// Dims the rays by their spans, and empties those.
+#[simd]
+fn attenuate<S: Simd>(
+    simd: S,
+    integrator: &Integrator,
+    (spans, walks): (&mut Queue<Span>, &mut Walks),
+    rays: &mut RayQueue<Contribution>,
+) {
+    integrator.scene.media.attenuate(simd, spans, walks, integrator.hash_seed());
+    for start in spans.groups(simd) {
+        rays.payloads.store_field(start, field!(Contribution.value), spans.load(simd, start).weight);
+    }
+    spans.clear();
+}
+
+/// Traces the rays up to the cover. Those that get there go to `covered[0]`, and those that arrive stay in `shadows`.
+#[simd]
+fn reach_cover<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront) {
+    let Wavefront { shadows, covered: [covered, clear], traversal, .. } = wave;
+    let (scene, has_nests) = (integrator.scene, integrator.scene.crossings.needs_nests);
+    for start in shadows.rays.groups(simd) {
+        let ray = shadows.rays.load(simd, start);
+        shadows.flights.store_field(start, field!(Flight.reach), ray.t_max);
+        shadows.rays.store_field(start, field!(Ray.t_max), scene.crossings.cover.clearance(&ray).min(ray.t_max));
+    }
+    scene.geometry.occluded(simd, &mut shadows.rays, traversal);
+    for start in shadows.rays.groups(simd) {
+        let (ray, reach) = (shadows.rays.load(simd, start), shadows.flights.load(simd, start).reach);
+        let is_free = shadows.rays.live(simd, start) & ray.hit.eq(NONE);
+        // The two tests overlap a little. A medium must see the whole ray.
+        let skipped = ray.t_max * if scene.media.is_empty() { 0.999 } else { 0.0 };
+        let rest = Rays { origin: ray.direction.mul_add(skipped, ray.origin), t_max: reach - skipped, ..ray };
+        for (queue, lanes, ray) in
+            [(&mut *covered, ray.t_max.lt(reach), rest), (&mut *clear, !ray.t_max.lt(reach), ray)]
+        {
+            if (is_free & lanes).any() {
+                queue.rays.push(is_free & lanes, ray);
+                queue.payloads.push(is_free & lanes, shadows.payloads.load(simd, start));
+                if has_nests {
+                    queue.nests.push(is_free & lanes, shadows.nests.load(simd, start));
+                }
+            }
+        }
+    }
+    std::mem::swap(shadows, clear);
+    clear.clear();
+}
+
+/// Takes the rays of `covered[0]` through their next surface. Those that arrive go to `shadows`.
+#[simd]
+fn cross<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavefront) {
+    let Wavefront { shadows, covered: [current, next], traversal, probes, spans, walks, pane, .. } = wave;
+    let (scene, crossings) = (integrator.scene, &integrator.scene.crossings);
+    for start in current.rays.groups(simd) {
+        current.flights.store_field(start, field!(Flight.reach), current.rays.load(simd, start).t_max);
+    }
+    scene.geometry.intersect(simd, &mut current.rays, traversal);
+    if crossings.has_twins {
+        crossings.find_twins(simd, (&scene.geometry, traversal), &mut current.rays, probes, false);
+    }
+    for start in current.rays.groups(simd) {
+        let (ray, light) = (current.rays.load(simd, start), current.payloads.load(simd, start));
+        let (nest, twin) = (current.nests.load(simd, start), probes.twins.load(simd, start));
+        let arrives = current.rays.live(simd, start) & ray.hit.eq(NONE);
+        shadows.rays.push(arrives, ray);
+        shadows.payloads.push(arrives, light);
+        if crossings.needs_nests {
+            shadows.nests.push(arrives, nest);
+        }
+        let found = current.rays.live(simd, start) & !arrives & integrator.has_depth_left(depth, light.path_id);
+        if !found.any() {
+            continue;
+        }
+        let surface = scene.geometry.surfaces::<S, false>(&ray, found);
+        let found =
+            found & integrator.is_in_doubt(&scene.materials.side::<S, false>(&surface, -ray.direction), &surface, twin);
+        if !found.any() {
+            continue;
+        }
+        let mut u = Stream::of_ray(ray.origin, ray.direction, twin.constant(!integrator.hash_seed())).uniform();
+        let arrival = Arrival {
+            rays: &ray,
+            surface: &surface,
+            nest,
+            twin,
+            is_hidden: Mask::splat(simd, false),
+            makes_vertices: false,
+        };
+        let passage = integrator.passage(simd, &arrival, &mut u, found, &mut pane.0);
+        let value = light.value * passage.transmittance;
+        let passes = found & value.is_lit();
+        next.rays.push(passes, pass_through(&ray, &surface, current.flights.load(simd, start).reach));
+        next.payloads.push(passes, Contributions { path_id: integrator.count_crossing(light.path_id), value });
+        if crossings.needs_nests {
+            next.nests.push(passes, passage.beyond);
+        }
+        if !scene.media.is_empty() {
+            spans.push(passes, span_of(&ray, value, crossings.interiors.medium(&nest)));
+        }
+    }
+    if !spans.is_empty() {
+        attenuate(simd, integrator, (spans, walks), next);
+    }
+    std::mem::swap(current, next);
+    next.clear();
 }

@@ -1,12 +1,12 @@
 //! Collects lights and emitting shapes.
 
-use evenlight_scene::description::{Color, Light, Shape};
+use evenlight_scene::description::{Color, Light, Shape, TexturedValue};
 use glam::DVec3;
 
 use super::{
     Environment, LightFlags, LightRow, Lighting, emission::EmissionBuilder, lighting::FixedChoice, smooth::NormalField,
 };
-use crate::geometry::{Bounds, NONE, Patch, UvMap};
+use crate::geometry::{Bounds, NONE, NewPatch, Patch};
 
 #[derive(Default)]
 pub(crate) struct LightingBuilder {
@@ -16,26 +16,40 @@ pub(crate) struct LightingBuilder {
     environment: Option<(u32, Environment)>,
     textures: EmissionBuilder,
     normals: Vec<NormalField>,
+    backs: Vec<u32>,
+    slides: Vec<TexturedValue>,
+    sun: Option<u32>,
 }
 
 impl LightingBuilder {
-    /// Makes a patch of `shape` a light, and returns its number, or [`NONE`] if it is black.
-    pub fn add_patch(&mut self, shape: &Shape, patch: Patch, uv_map: &dyn Fn() -> UvMap) -> u32 {
+    /// Makes a patch of `shape` a light, and returns its number, or [`NONE`] if it is black. A back that emits is a
+    /// light of its own.
+    pub fn add_patch(&mut self, shape: &Shape, new: NewPatch) -> u32 {
         if !shape.emits() {
             return NONE;
         }
+        let front = self.add_side(shape, new, shape.flipped);
+        if shape.two_sided_emission {
+            let back = self.add_side(shape, NewPatch { patch: new.patch.reversed(), ..new }, !shape.flipped);
+            self.backs.resize(front as usize, NONE);
+            self.backs.push(back);
+        }
+        front
+    }
+
+    fn add_side(&mut self, shape: &Shape, NewPatch { patch, surface, uv_map }: NewPatch, flipped: bool) -> u32 {
         let index = self.lights.len();
         if shape.emission.texture.is_some() {
             if index == self.weights.len() {
                 self.textures.start_shape(&shape.emission);
             }
-            self.textures.add_patch(index, uv_map());
+            self.textures.add_patch(index, surface, uv_map());
         }
         if let Patch::SmoothTriangle { corners, normals } = patch {
             self.normals.resize(index, NormalField::default());
             self.normals.push(NormalField::new(corners, normals));
         }
-        self.lights.push(super::compile_patch(patch, shape.emission.constant, shape.flipped));
+        self.lights.push(super::compile_patch(patch, shape.emission.constant, flipped));
         index as u32
     }
 
@@ -49,9 +63,10 @@ impl LightingBuilder {
     /// `origin` is the point of the description's space that becomes the scene's origin.
     pub fn add_light(&mut self, light: &Light, origin: DVec3) {
         let mut environment = None;
-        let row = super::compile(light, origin, &mut environment);
+        let row = super::compile(light, origin, &mut environment, &mut self.slides);
         if row.summary(1.0).color != Color::ZERO {
             self.environment = environment.map(|it| (self.lights.len() as u32, it)).or(self.environment.take());
+            self.sun = matches!(light, Light::Sun { .. }).then_some(self.lights.len() as u32).or(self.sun);
             self.lights.push(row);
             self.weights.push(1.0);
         }
@@ -59,11 +74,15 @@ impl LightingBuilder {
 
     pub fn finish(mut self, scene: Bounds) -> Lighting {
         self.normals.resize(if self.normals.is_empty() { 0 } else { self.lights.len() }, NormalField::default());
+        self.backs.resize(if self.backs.is_empty() { 0 } else { self.lights.len() }, NONE);
         let has = |flag| self.lights.iter().map(move |light| light.summary(1.0).flags.contains(flag));
         let textures = self.textures.finish(self.lights.len());
         let size = scene.min.abs().max(scene.max.abs()).length();
         Lighting {
-            plain: textures.is_empty() && self.normals.is_empty() && !has(LightFlags::RARE).any(|is_rare| is_rare),
+            plain: textures.is_empty()
+                && self.normals.is_empty()
+                && self.backs.is_empty()
+                && !has(LightFlags::RARE).any(|is_rare| is_rare),
             far: if size.is_finite() { 100.0 * size } else { 1.0 },
             bvhs: Default::default(),
             uniform: FixedChoice::new(&self.weights),
@@ -72,6 +91,9 @@ impl LightingBuilder {
             textures,
             normals: self.normals.into(),
             environment: self.environment,
+            backs: self.backs.into(),
+            slides: self.slides,
+            sun: self.sun,
         }
     }
 }

@@ -97,6 +97,8 @@ impl Light for FlatLight {
         "shapes = [{ type = 'box', emission = [1, 2, 3], transform = [{ scale = [1, 0.5, 0.8] }] }]",
         "shapes = [{ type = 'box', emission = { checker = [1, 3], repeat = 1.5 } }]",
         "shapes = [{ type = 'disk', emission = 2, transform = [{ scale = [1.5, 0.7, -1] }], flip = true }]",
+        "shapes = [{ type = 'disk', emission = { checker = [1, 3] }, flip = true, two_sided_emission = true }]",
+        "shapes = [{ type = 'quad', corner = [-2, -1, 0], edge_u = [0, 2, 0], edge_v = [4, 0, 0], emission = 2, two_sided_emission = true }]",
         "shapes = [{ type = 'mesh', file = 'ball.obj', emission = 2 }]",
         "shapes = [{ type = 'mesh', file = 'ball.obj', emission = { checker = [1, 3] } }]",
         "shapes = [{ type = 'mesh', file = '../inputs/clean.obj', emission = 2, transform = [{ scale = 2 }] }]",

@@ -2,7 +2,7 @@
 
 use bitflags::bitflags;
 use bytemuck::{Pod, Zeroable};
-use evenlight_scene::description::Color;
+use evenlight_scene::description::{Color, TexturedValue};
 use evenlight_simd::{Float, Mask, Packed, Record, Simd, Vector, record};
 
 use super::{Environment, LightBounds, LightKind, with_light};
@@ -72,6 +72,8 @@ impl LightFlags {
 #[derive(Clone, Copy)]
 pub(super) struct Shared<'a> {
     pub environment: Option<&'a Environment>,
+    /// The textures of the projectors.
+    pub slides: &'a [TexturedValue],
     /// Whether to leave to BSDF sampling the part of the environment that it finds well (Karlík et al. 2019).
     pub compensated: bool,
 }

@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use evenlight_simd::Table;
+use evenlight_scene::description::TexturedValue;
+use evenlight_simd::{Int, Mask, Simd, Table};
 
 use super::{
     Environment, LightBounds, LightFlags, LightRow, bvh::LightBvh, emission::EmissionTextures, interface::Summary,
@@ -10,7 +11,7 @@ use super::{
 };
 use crate::{
     distribution::{Distribution1D, Rounding},
-    geometry::Bounds,
+    geometry::{Bounds, NONE},
 };
 
 pub(crate) struct Lighting {
@@ -20,13 +21,19 @@ pub(crate) struct Lighting {
     pub(super) normals: Table<NormalField>,
     /// The environment's place among the lights, and its tables.
     pub(super) environment: Option<(u32, Environment)>,
+    /// The light of each light's back, or [`NONE`]. The table is empty if no back emits.
+    pub(super) backs: Table<u32>,
+    /// The textures of the projectors.
+    pub(super) slides: Vec<TexturedValue>,
+    /// The sun's place among the lights.
+    pub(super) sun: Option<u32>,
     /// Picks each light and each emitting shape equally often.
     pub(super) uniform: FixedChoice,
     /// Picks each delta light equally often.
     pub(super) delta_only: FixedChoice,
     /// A distance that is far outside the scene.
     pub(super) far: f32,
-    /// Whether no light is textured, smooth or of a rare kind.
+    /// Whether no light is textured, smooth, two-sided or of a rare kind.
     pub plain: bool,
     /// The light BVH without compensation and with it. Each is built when it is first used.
     pub(super) bvhs: [OnceLock<LightBvh>; 2],
@@ -79,5 +86,19 @@ impl Lighting {
 
     pub fn has_environment(&self) -> bool {
         self.environment.is_some()
+    }
+
+    pub fn has_sun(&self) -> bool {
+        self.sun.is_some()
+    }
+
+    /// Returns the light that rays see, or [`NONE`], on surfaces whose fronts are the lights `front`.
+    #[inline(always)]
+    pub fn on_side<S: Simd, const PLAIN: bool>(&self, front: Int<S>, sees_front: Mask<S>) -> Int<S> {
+        let mut back = front.constant(NONE);
+        if !PLAIN && !self.backs.is_empty() {
+            back = front.eq(NONE).select(back, self.backs.fetch(front.eq(NONE).select(front.constant(0), front)));
+        }
+        sees_front.select(front, back)
     }
 }

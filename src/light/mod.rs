@@ -11,15 +11,17 @@ mod interface;
 mod lighting;
 mod polygon;
 mod probes;
+mod projector;
 mod round;
 mod sampler;
 mod smooth;
 mod sphere;
 mod spot;
+mod sun;
 #[cfg(test)]
 mod tests;
 
-use evenlight_scene::description::{self, Color};
+use evenlight_scene::description::{self, Color, TexturedValue};
 use glam::DVec3;
 
 pub(crate) use self::{
@@ -45,17 +47,28 @@ kinds! {
         environment::EnvironmentLight,
         spot::SpotLight,
         directional::DirectionalLight,
+        projector::ProjectorLight,
+        sun::SunLight,
     }
 }
 
 /// Compiles a light that is not a shape. `origin` is the point of the description's space that becomes the scene's.
-/// An environment also leaves its tables in `environment`.
-fn compile(light: &description::Light, origin: DVec3, environment: &mut Option<Environment>) -> LightRow {
+/// An environment also leaves its tables in `environment`, and a projector its texture in `slides`.
+fn compile(
+    light: &description::Light,
+    origin: DVec3,
+    environment: &mut Option<Environment>,
+    slides: &mut Vec<TexturedValue>,
+) -> LightRow {
     match *light {
         description::Light::Point { position, intensity } => spot::point(intensity, position - origin),
-        description::Light::Spot { position, direction, intensity, inner_angle, outer_angle } => {
-            spot::spot(intensity, position - origin, direction, inner_angle, outer_angle)
+        description::Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared } => {
+            spot::spot(intensity, position - origin, direction, [inner_angle, outer_angle], fades_squared)
         }
+        description::Light::Projector { position, axes, spread, ref intensity, cone } => {
+            projector::compile(intensity, (position - origin, axes), spread, cone, slides)
+        }
+        description::Light::Sun { direction, irradiance, radius } => sun::compile(irradiance, direction, radius),
         description::Light::Directional { direction, irradiance } => directional::compile(irradiance, direction),
         description::Light::Environment { radiance, ref map, to_world } => {
             environment::compile(radiance, map.as_ref(), to_world, environment)

@@ -1,14 +1,14 @@
 //! Light sampling as one render does it: which light, then which direction, and the pdf of both.
 
 use evenlight_scene::{LightChoiceCase, Settings, StrategyCase};
-use evenlight_simd::{Float, Int, Mask, Simd, Vector, field};
+use evenlight_simd::{Float, Int, Mask, Record, Simd, Vector, field};
 
 use super::{
     Emission, Environment, Light, LightContexts, LightFlags, LightKind, LightRow, LightSamples, Lighting, Receivers,
-    Shared, bvh::LightBvh, lighting::FixedChoice, smooth, with_light,
+    Shared, bvh::LightBvh, lighting::FixedChoice, smooth, sun::SunLight, with_light,
 };
 use crate::{
-    geometry::{NONE, Rays, Surfaces},
+    geometry::{Geometry, NONE, Rays, Surfaces},
     kinds::Listed,
     warp::Samples,
 };
@@ -24,12 +24,13 @@ enum Chooser<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct LightSampler<'a> {
     lighting: &'a Lighting,
+    geometry: &'a Geometry,
     chooser: Chooser<'a>,
     shared: Shared<'a>,
 }
 
 impl<'a> LightSampler<'a> {
-    pub fn new(lighting: &'a Lighting, settings: &Settings) -> Self {
+    pub fn new(lighting: &'a Lighting, geometry: &'a Geometry, settings: &Settings) -> Self {
         let by_importance = |compensated| match lighting.bvh(compensated) {
             bvh if bvh.candidates > 1 => (Chooser::Bvh(bvh), compensated),
             bvh => (Chooser::Only(bvh.only_light().unwrap_or(NONE)), compensated),
@@ -43,7 +44,7 @@ impl<'a> LightSampler<'a> {
             (StrategyCase::Light, LightChoiceCase::Tree) => by_importance(false),
         };
         let environment = lighting.environment.as_ref().map(|(_, environment)| environment);
-        Self { lighting, chooser, shared: Shared { environment, compensated } }
+        Self { lighting, geometry, chooser, shared: Shared { environment, slides: &lighting.slides, compensated } }
     }
 
     /// Returns how many lights it samples.
@@ -95,7 +96,7 @@ impl<'a> LightSampler<'a> {
         });
         if !PLAIN && !textures.is_empty() {
             let position = sample.wi.mul_add(sample.t_max, at.position);
-            sample.weight = sample.weight * textures.factor(simd, index, position, live);
+            sample.weight = sample.weight * textures.factor(simd, self.geometry, index, position, live);
         }
         if !PLAIN && !normals.is_empty() {
             let ray = [sample.wi.mul_add(sample.t_max, at.position), -sample.wi];
@@ -104,9 +105,9 @@ impl<'a> LightSampler<'a> {
         LightSamples { weight: sample.weight * pmf.max(1e-30).quick_recip(), pdf: sample.pdf * pmf, ..sample }
     }
 
-    /// Evaluates the lights whose fronts the rays of `emits` have hit. The pdf is that of [`sample`](Self::sample) at
-    /// the points that the rays left, whose contexts are `previous`. The rays of `is_specular` come from a delta lobe or
-    /// from the camera.
+    /// Evaluates the lights `surface.light` that the rays of `emits` have hit. The pdf is that of
+    /// [`sample`](Self::sample) at the points that the rays left, whose contexts are `previous`. The rays of
+    /// `is_specular` come from a delta lobe or from the camera.
     #[inline(always)]
     pub fn at_hit<S: Simd, const PLAIN: bool>(
         &self,
@@ -127,13 +128,31 @@ impl<'a> LightSampler<'a> {
             }
         });
         if !PLAIN && !textures.is_empty() {
-            found.radiance = found.radiance * textures.factor(emits.simd(), index, surface.position, emits);
+            found.radiance =
+                found.radiance * textures.factor(emits.simd(), self.geometry, index, surface.position, emits);
         }
         if !PLAIN && !normals.is_empty() {
             let ray = [surface.position, -rays.direction];
             found.radiance = found.radiance * smooth::factor(emits.simd(), normals, index, ray, is_specular);
         }
         Emission { pdf: found.pdf * self.pmf(index, previous, emits), ..found }
+    }
+
+    /// Returns the lanes of `escaped` in which `wi` points at the sun, and its light, unless there are none.
+    #[inline(always)]
+    pub fn at_sun<S: Simd>(
+        &self,
+        wi: Vector<S>,
+        previous: &LightContexts<S>,
+        escaped: Mask<S>,
+    ) -> Option<(Mask<S>, Emission<S>)> {
+        let (index, simd) = (self.lighting.sun?, escaped.simd());
+        let (is_seen, found) = self.lighting.lights[index as usize].params.get::<SunLight>().splat(simd).seen_along(wi);
+        if !(escaped & is_seen).any() {
+            return None;
+        }
+        let pdf = found.pdf * self.pmf(Int::splat(simd, index), previous, escaped & is_seen);
+        Some((escaped & is_seen, Emission { pdf, ..found }))
     }
 
     /// Returns the pmf of picking the environment at the points that the rays of `escaped` left.

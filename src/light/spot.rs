@@ -1,9 +1,9 @@
-//! Spot lights, whose intensity falls linearly with the angle. A point light is a spot with a full cone.
+//! Spot lights. A point light is a spot with a full cone.
 
 use std::f64::consts::FRAC_PI_2;
 
 use evenlight_scene::description::Color;
-use evenlight_simd::{Mask, Simd, math, record};
+use evenlight_simd::{Float, Mask, Simd, Vector, math, record};
 use glam::{DVec3, Vec3};
 
 use super::{Light, LightBounds, LightFlags, LightRow, LightSamples, Receivers, Shared};
@@ -12,20 +12,57 @@ use crate::{
     warp::{DELTA_PDF, Samples},
 };
 
-/// Angles are degrees from the axis.
-pub(super) fn spot(intensity: Color, position: DVec3, axis: DVec3, inner_angle: f64, outer_angle: f64) -> LightRow {
+/// Angles are degrees from the axis. The intensity falls linearly with the angle or, with `fades_squared`, with the
+/// square of the cosine's excess.
+pub(super) fn spot(
+    intensity: Color,
+    position: DVec3,
+    axis: DVec3,
+    [inner, outer]: [f64; 2],
+    fades_squared: bool,
+) -> LightRow {
+    let ([outer_angle, falloff_slope], [cos_inner, cos_outer]) =
+        (linear_fade(inner, outer), [inner, outer].map(|it| it.to_radians().cos()));
     LightRow::new(SpotLight {
         intensity,
         position: position.as_vec3(),
         axis: axis.as_vec3(),
-        outer_angle: outer_angle.to_radians() as f32,
-        falloff_slope: (outer_angle - inner_angle).to_radians().max(1e-12).recip() as f32,
+        outer_angle,
+        falloff_slope,
+        outer_height: (1.0 - cos_outer) as f32,
+        cosine_slope: if fades_squared { (cos_inner - cos_outer).max(1e-12).recip() as f32 } else { 0.0 },
         error: ROUNDING * position.length() as f32,
     })
 }
 
 pub(super) fn point(intensity: Color, position: DVec3) -> LightRow {
-    spot(intensity, position, DVec3::Z, 360.0, 360.0)
+    spot(intensity, position, DVec3::Z, [360.0; 2], false)
+}
+
+/// Returns a spot's `outer_angle` and `falloff_slope`, from its angles in degrees.
+pub(super) fn linear_fade(inner: f64, outer: f64) -> [f32; 2] {
+    [outer.to_radians() as f32, (outer - inner).to_radians().max(1e-12).recip() as f32]
+}
+
+/// Returns the share of the intensity that such a spot sends against `wi`.
+#[inline(always)]
+pub(super) fn fade_linearly<S: Simd>(wi: Vector<S>, axis: Vector<S>, [outer_angle, slope]: [Float<S>; 2]) -> Float<S> {
+    let angle = math::atan2(wi.cross(axis).length_squared().sqrt(), -wi.dot(axis));
+    ((outer_angle - angle) * slope).clamp(0.0, 1.0)
+}
+
+/// Samples a point light of intensity 1, whose position is good to `error`.
+#[inline(always)]
+pub(super) fn towards<S: Simd>(position: Vector<S>, error: Float<S>, at: &Receivers<S>) -> LightSamples<S> {
+    let to_light = position - at.position;
+    let distance_squared = to_light.length_squared();
+    let inverse_distance = distance_squared.gt(f32::MIN_POSITIVE).select(distance_squared.inverse_sqrt(), 0.0);
+    LightSamples {
+        wi: to_light * inverse_distance,
+        t_max: distance_squared * inverse_distance * (1.0 - 1.0 / 16384.0) - (error + at.offset),
+        weight: Vector::grey(inverse_distance.square()),
+        pdf: error.constant(DELTA_PDF),
+    }
 }
 
 record! {
@@ -38,6 +75,9 @@ record! {
         outer_angle: Float,
         /// The share of the intensity that each radian gains, going inwards from there.
         falloff_slope: Float,
+        /// These are 1 − cos of that angle, and the gain per unit of the cosine, which is 0 if the fade is linear.
+        outer_height: Float,
+        cosine_slope: Float,
         /// A bound on the rounding of its position.
         error: Float,
     }
@@ -68,17 +108,14 @@ impl Light for SpotLight {
         _: Mask<S>,
         _: Shared,
     ) -> LightSamples<S> {
-        let to_light = light.position - at.position;
-        let distance_squared = to_light.length_squared();
-        let inverse_distance = distance_squared.gt(f32::MIN_POSITIVE).select(distance_squared.inverse_sqrt(), 0.0);
-        let wi = to_light * inverse_distance;
-        let angle = math::atan2(wi.cross(light.axis).length_squared().sqrt(), -wi.dot(light.axis));
-        let falloff = ((light.outer_angle - angle) * light.falloff_slope).clamp(0.0, 1.0);
-        LightSamples {
-            wi,
-            t_max: distance_squared * inverse_distance * (1.0 - 1.0 / 16384.0) - (light.error + at.offset),
-            weight: light.intensity * (falloff * inverse_distance.square()),
-            pdf: angle.constant(DELTA_PDF),
+        let sample = towards(light.position, light.error, at);
+        let mut share = fade_linearly(sample.wi, light.axis, [light.outer_angle, light.falloff_slope]);
+        let fades_squared = light.cosine_slope.gt(0.0);
+        if fades_squared.any() {
+            let height = (sample.wi + light.axis).length_squared() * 0.5;
+            share = fades_squared
+                .select(((light.outer_height - height) * light.cosine_slope).clamp(0.0, 1.0).square(), share);
         }
+        LightSamples { weight: light.intensity * (share * sample.weight.x), ..sample }
     }
 }

@@ -50,7 +50,7 @@ impl Probe {
         let (mut geometry, mut lighting) =
             (GeometryBuilder::new(&scene.shapes, false).unwrap(), LightingBuilder::default());
         for shape in &scene.shapes {
-            geometry.add(shape, |patch, uv_map| lighting.add_patch(shape, patch, uv_map)).unwrap();
+            geometry.add(shape, |new| lighting.add_patch(shape, new)).unwrap();
             lighting.end_shape();
         }
         scene.lights.iter().for_each(|light| lighting.add_light(light, DVec3::ZERO));
@@ -62,7 +62,7 @@ impl Probe {
 
     fn sample(&self, position: Vec3, u: Sample4) -> LightSample {
         let (lights, context) =
-            (LightSampler::new(&self.lighting, &self.settings), LightContext { position, ..CONTEXT });
+            (LightSampler::new(&self.lighting, &self.geometry, &self.settings), LightContext { position, ..CONTEXT });
         with_baseline!(simd => {
             let at = Receivers { position: position.splat(simd), offset: 0.0.splat(simd) };
             let live = Mask::splat(simd, true);
@@ -75,7 +75,7 @@ impl Probe {
 
     /// Returns the radiance and the pdf that a ray from [`POSITION`] finds.
     fn trace(&mut self, wi: Vec3) -> (Vec3, f32) {
-        let lights = LightSampler::new(&self.lighting, &self.settings);
+        let lights = LightSampler::new(&self.lighting, &self.geometry, &self.settings);
         with_baseline!(simd => {
             self.rays.set_len(1);
             self.rays.store(0, Rays::new(POSITION.splat(simd), wi.splat(simd)));
@@ -86,10 +86,12 @@ impl Probe {
                 let pdf = sky.pdf(&at, compensated) * lights.environment_pmf(&context, live);
                 Emission { radiance: sky.radiance(&at, live), pdf }
             });
+            found = lights.at_sun(ray.direction, &context, live).map_or(found, |(_, sun)| sun);
             if ray.hit.first() != NONE {
-                let surface = self.geometry.surfaces::<_, false>(&ray, live);
-                let is_front = surface.normal.dot(ray.direction).first() < 0.0;
-                found = if is_front { lights.at_hit::<_, false>(&ray, &context, &surface, live, !live) } else { Emission::none(simd) };
+                let mut surface = self.geometry.surfaces::<_, false>(&ray, live);
+                surface.light = self.lighting.on_side::<_, false>(surface.light, surface.normal.dot(ray.direction).lt(0.0));
+                let emits = surface.light.first() != NONE;
+                found = if emits { lights.at_hit::<_, false>(&ray, &context, &surface, live, !live) } else { Emission::none(simd) };
             }
             (Vec3::first(found.radiance), found.pdf.first())
         })

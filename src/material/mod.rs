@@ -1,98 +1,62 @@
 //! The materials of a scene: which BSDF each side of a surface has, and what textures make of it at a point.
 
+mod horizon;
 mod images;
+mod passing;
+mod patterns;
 mod perturbation;
+mod row;
 mod shading;
+mod side;
 
-use evenlight_scene::description::{self, Back};
-use evenlight_simd::{Columns, Float, Int, Mask, Queue, Simd, Table, Vector, record, simd};
+use evenlight_scene::description::{self, Back, Conventions, Model, TexturedValue};
+use evenlight_simd::{Float, Int, Queue, Simd, Table};
 
+pub(crate) use self::{
+    horizon::{Horizon, is_on_rim},
+    images::Lookups,
+    perturbation::shadowing,
+    row::Class,
+    shading::ShadingQueues,
+    side::{Side, Site},
+};
 use self::{
     images::Images,
-    shading::{ShadingLanes, TextureCoordinateLanes},
+    row::{Flags, Row},
 };
-pub(crate) use self::{images::Lookups, perturbation::shadowing, shading::ShadingQueues};
-use crate::{
-    bsdf::{self, Binding, BsdfKind, Coats, CoatsBuilder, Params, Source},
-    geometry::{NONE, UvPoint},
-    texture::{Uv, color_at, level_at},
-};
-
-/// The bits of [`Material::flags`]. A material that has any needs uv coordinates.
-mod flag {
-    /// An image drives some parameter of the BSDF.
-    pub const HAS_IMAGES: u32 = 1;
-    /// Some parameter varies without an image.
-    pub const HAS_PATTERNS: u32 = 1 << 1;
-    pub const VERTEX_COLORS: u32 = 1 << 2;
-    /// The material has an opacity, a normal map or a bump map.
-    pub const ALTERS_SURFACE: u32 = 1 << 3;
-    /// It has one of the last two.
-    pub const PERTURBED: u32 = 1 << 4;
-    pub const ANISOTROPIC: u32 = 1 << 5;
-}
-
-record! {
-    /// What the integrator must know of a material before it knows the kind of BSDF.
-    struct Material, Materials {
-        /// The number of a [`BsdfKind`].
-        kind: Int,
-        /// The material of the back, or [`NONE`] if that is black.
-        back: Int,
-        flags: Int,
-        /// The width of the glossy lobe without its texture, or 0.
-        alpha: Float,
-    }
-}
-
-/// The side of a surface that each ray sees.
-pub(crate) struct Side<S: Simd> {
-    /// The row of its material.
-    pub material: Int<S>,
-    /// The number of its [`BsdfKind`].
-    pub kind: Int<S>,
-    flags: Int<S>,
-    /// The shading normal, on the side of `wo`.
-    pub normal: Vector<S>,
-    pub opacity: Float<S>,
-    pub shading: ShadingLanes<S>,
-    /// This is negative on a back.
-    facing: Float<S>,
-}
-
-impl<S: Simd> Side<S> {
-    /// Returns the lanes for which [`MaterialTable::apply_maps`] must be called.
-    #[inline(always)]
-    pub fn varies(&self) -> Mask<S> {
-        !self.flags.eq(0)
-    }
-
-    /// Returns the lanes in which that needs tangents or vertex colours.
-    #[inline(always)]
-    pub fn needs_more_than_uv(&self) -> Mask<S> {
-        !(self.flags & (flag::ANISOTROPIC | flag::PERTURBED | flag::VERTEX_COLORS)).eq(0)
-    }
-}
+use crate::bsdf::{self, Binding, BsdfKind, Coats, CoatsBuilder, Compiled, Params};
 
 pub(crate) struct MaterialTable {
-    /// The kinds that paths can scatter at, in order.
-    pub kinds: Vec<BsdfKind>,
-    /// Whether any material varies over its surface, or depends on its tangents.
+    /// The classes that paths can scatter at, in order.
+    pub classes: Vec<Class>,
+    /// Whether any material varies over its surface, depends on its tangents, or lets rays pass.
     pub varies: bool,
+    /// Whether shading normals are made to agree with the true surfaces, as [`horizon`] explains.
+    pub mends_normals: bool,
     pub coats: Coats,
     /// The parameters of each material's BSDF, without textures.
     pub params: Table<Params>,
-    materials: Table<Material>,
+    rows: Table<Row>,
     images: Images,
     /// The bindings of each material that vary, but not by an image.
     patterns: Vec<Vec<Binding>>,
     has_patterns: bool,
+    /// The BSDF of each material that has a null lobe, with all its bindings.
+    panes: Vec<Option<Box<Compiled>>>,
     descriptions: Vec<description::Material>,
+    /// The opacity of each, after its cutoff.
+    coverages: Vec<TexturedValue>,
 }
 
 impl MaterialTable {
-    /// Keeps the descriptions' numbers. The insides of solids follow them.
-    pub fn new(mut descriptions: Vec<description::Material>) -> Self {
+    /// Keeps the descriptions' numbers. The insides of solids follow them, and then a phase function for each mean
+    /// cosine in `phases`. `is_smooth` says whether any mesh has vertex normals.
+    pub fn new(
+        mut descriptions: Vec<description::Material>,
+        phases: &[f32],
+        conventions: Conventions,
+        is_smooth: bool,
+    ) -> Self {
         for front in 0..descriptions.len() {
             if let Some(model) = descriptions[front].model.inside() {
                 descriptions.push(description::Material { model, ..descriptions[front].clone() });
@@ -100,206 +64,100 @@ impl MaterialTable {
             }
         }
         let mut coats = CoatsBuilder::default();
-        let bsdfs: Vec<_> = descriptions.iter().map(|material| bsdf::compile(material, &mut coats)).collect();
-        let materials: Vec<_> =
-            (0..).zip(&descriptions).zip(&bsdfs).map(|((at, it), bsdf)| row(at, it, bsdf)).collect();
+        let mut bsdfs = Vec::from_iter(descriptions.iter().map(|material| bsdf::compile(material, &mut coats)));
+        let mut rows = Vec::from_iter((0..bsdfs.len()).map(|at| Row::new(at, &descriptions[at], &bsdfs[at])));
+        bsdfs.extend(phases.iter().map(|&g| bsdf::compile_phase(g)));
+        rows.extend(bsdfs[rows.len()..].iter().map(Row::bare));
 
-        let null = descriptions.iter().any(description::Material::is_masked).then_some(BsdfKind::Null);
-        let mut kinds: Vec<_> =
-            bsdfs.iter().map(|bsdf| bsdf.kind).filter(|&it| it != BsdfKind::Black).chain(null).collect();
-        kinds.sort();
-        kinds.dedup();
+        let mut classes = Vec::from_iter(bsdfs.iter().map(Class::of).filter(|&it| it != Class::BLACK));
+        classes.sort();
+        classes.dedup();
         let params = Vec::from_iter(bsdfs.iter().map(|bsdf| bsdf.params)).into();
+        bsdfs.iter_mut().for_each(|bsdf| bsdf.bindings.retain(Binding::varies));
+        let panes = bsdfs.iter().map(|bsdf| bsdf.is_pane.then(|| bsdf.clone().into())).collect();
         let mut patterns = Vec::from_iter(bsdfs.into_iter().map(|bsdf| bsdf.bindings));
         let images = Images::take(&mut patterns);
-        patterns.iter_mut().for_each(|bindings| bindings.retain(Binding::varies));
         Self {
-            kinds,
+            classes,
             has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
-            varies: materials.iter().any(|material| material.flags != 0),
+            varies: rows.iter().any(|row| row.flags != 0),
+            mends_normals: !conventions.mitsuba_surfaces
+                && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED))),
             coats: coats.tabulate(),
-            materials: materials.into(),
+            rows: rows.into(),
             params,
             images,
             patterns,
+            panes,
+            coverages: descriptions.iter().map(description::Material::coverage).collect(),
             descriptions,
         }
     }
 
-    /// Makes the queues that the materials of one kind need.
-    pub fn shading_queues(&self, kind: BsdfKind) -> ShadingQueues {
-        let flags = self.materials.iter().filter(|it| it.kind == kind as u32).fold(0, |all, it| all | it.flags);
-        let has = |flag: u32| flags & flag != 0;
-        ShadingQueues {
-            uvs: has(flag::HAS_IMAGES | flag::HAS_PATTERNS).then(Queue::default),
-            vertex_colors: has(flag::VERTEX_COLORS).then(Queue::default),
-            tangents: has(flag::ANISOTROPIC).then(Queue::default),
-            unperturbed_normals: has(flag::PERTURBED).then(Queue::default),
-        }
+    /// Returns the material of the first phase function.
+    pub fn first_phase(&self) -> u32 {
+        self.descriptions.len() as u32
     }
 
-    /// Finds the side that `wo` sees of surfaces with the materials `front`, before any texture.
-    #[inline(always)]
-    pub fn side<S: Simd>(&self, front: Int<S>, shading_normal: Vector<S>, wo: Vector<S>) -> Side<S> {
-        let (facing, back) = (wo.dot(shading_normal), self.materials.fetch(front).back);
-        let sees_back = facing.lt(0.0) & !back.eq(NONE);
-        let material = sees_back.select(back, front);
-        let Materials { kind, flags, .. } = self.materials.fetch(material);
-        let (normal, zero) = (shading_normal.times_sign(facing), Vector::zero(facing.simd()));
-        Side {
-            material,
-            kind: (facing.gt(0.0) | sees_back).select(kind, BsdfKind::Black as u32),
-            flags,
-            normal,
-            opacity: facing.constant(1.0),
-            shading: ShadingLanes {
-                uv: TextureCoordinateLanes { u: zero.x, v: zero.x },
-                vertex_color: zero,
-                tangent: zero,
-                unperturbed_normal: normal,
-            },
-            facing,
-        }
+    /// Returns whether any material can let a ray pass, or is a blend.
+    pub fn has_choices(&self) -> bool {
+        self.rows.iter().any(|row| row.has(Flags::MASKED | Flags::PANE | Flags::BLEND))
     }
 
-    /// Applies the opacity and the normal or bump map in the lanes of `varying`, and keeps what the BSDF's textures
-    /// need.
-    #[inline(always)]
-    pub fn apply_maps<S: Simd>(&self, side: &mut Side<S>, at: &UvPoint<S>, wo: Vector<S>, varying: Mask<S>) {
-        let flags = varying.select(side.flags, 0);
-        let tangent = (flags & flag::ANISOTROPIC).eq(0).select(side.shading.tangent, at.dpdu);
-        side.shading = ShadingLanes {
-            uv: TextureCoordinateLanes { u: at.u, v: at.v },
-            vertex_color: at.color,
-            tangent,
-            ..side.shading
-        };
-        let altered = !(flags & flag::ALTERS_SURFACE).eq(0);
-        if altered.any() {
-            (side.opacity, side.normal) =
-                self.alter_surface(altered.simd(), side.material, altered, at, (wo, side.facing), side.normal);
-        }
+    pub fn is_invisible(&self, material: usize) -> bool {
+        self.coverages[material].is(0.0)
     }
 
-    /// Returns the opacity and the perturbed normal.
-    #[simd]
-    #[inline(never)]
-    fn alter_surface<S: Simd>(
-        &self,
-        simd: S,
-        material: Int<S>,
-        mut pending: Mask<S>,
-        at: &UvPoint<S>,
-        (wo, facing): (Vector<S>, Float<S>),
-        unperturbed: Vector<S>,
-    ) -> (Float<S>, Vector<S>) {
-        let (mut opacity, mut normal) = (Float::splat(simd, 1.0), unperturbed);
-        while let Some(row) = material.first_where(pending) {
-            let (alike, description) = (pending & material.eq(row), &self.descriptions[row as usize]);
-            let mut level = level_at(&description.opacity, [at.u, at.v], alike);
-            if let Some(cutoff) = description.cutoff {
-                level = level.ge(cutoff).select(level.constant(1.0), 0.0);
-            }
-            opacity = alike.select(level, opacity);
-            if let Some(map) = &description.perturbation {
-                normal = alike.select(perturbation::perturb(map, at, unperturbed, wo, facing, alike), normal);
-            }
-            pending = pending & !alike;
-        }
-        (opacity, normal)
+    /// Returns the share of a material's surface that is there.
+    pub fn coverage(&self, material: usize) -> &TexturedValue {
+        &self.coverages[material]
     }
 
-    /// Overwrites the parameters that vary with their values at each vertex. `material` has whole groups of lanes.
-    #[inline(always)]
-    pub fn apply_textures<S: Simd>(
-        &self,
-        simd: S,
-        material: &[u32],
-        shading: &ShadingQueues,
-        lookups: &mut Lookups,
-        params: &mut Columns,
-    ) {
-        let Some(uvs) = &shading.uvs else { return };
-        for start in uvs.groups(simd) {
-            let (material, live) = (Int::load(simd, &material[start..]), uvs.live(simd, start));
-            let TextureCoordinateLanes { u, v } = uvs.load(simd, start);
-            if self.has_patterns {
-                self.apply_patterns(material, [u, v], shading, live, params, start);
-            }
-            if !self.images.is_empty() {
-                self.images.request(material, [u, v], (start, live), lookups);
-            }
-        }
-        self.images.apply(simd, shading, lookups, params);
+    /// Returns for each material whether a ray may pass straight through it.
+    pub fn passable(&self) -> Vec<bool> {
+        self.on_any_side(|row| row.has(Flags::MASKED | Flags::PANE))
     }
 
-    #[inline(always)]
-    fn apply_patterns<S: Simd>(
-        &self,
-        material: Int<S>,
-        uv: Uv<S>,
-        shading: &ShadingQueues,
-        live: Mask<S>,
-        params: &mut Columns,
-        start: usize,
-    ) {
-        let mut pending = live & !(self.materials.fetch(material).flags & flag::HAS_PATTERNS).eq(0);
-        while let Some(row) = material.first_where(pending) {
-            let alike = pending & material.eq(row);
-            for &Binding { offset, ref value, ref source } in &self.patterns[row as usize] {
-                match source {
-                    Source::Color => params.update(start, offset, alike, color_at(value, uv, alike)),
-                    Source::VertexColor => {
-                        let colors = shading.vertex_colors.as_ref().expect("the kind queues vertex colours");
-                        params.update(
-                            start,
-                            offset,
-                            alike,
-                            color_at(value, uv, alike) * colors.load(live.simd(), start),
-                        );
-                    }
-                    Source::Number(range) => {
-                        params.update(
-                            start,
-                            offset,
-                            alike,
-                            level_at(value, uv, alike).clamp(*range.start(), *range.end()),
-                        );
-                    }
-                    Source::Square(range) => {
-                        let square = level_at(value, uv, alike).square();
-                        params.update(start, offset, alike, square.clamp(*range.start(), *range.end()));
-                    }
+    /// Returns for each material whether light gets through it in any way.
+    pub fn pervious(&self) -> Vec<bool> {
+        self.on_any_side(|row| row.has(Flags::MASKED | Flags::PANE) || row.class % 2 == 1)
+    }
+
+    /// Returns for each material whether `test` holds for it, for its back or for any of its children.
+    fn on_any_side(&self, test: impl Fn(&Row) -> bool) -> Vec<bool> {
+        let mut holds = Vec::from_iter(self.rows.iter().map(test));
+        loop {
+            let mut has_changed = false;
+            for (at, material) in self.descriptions.iter().enumerate() {
+                let children = if let Model::Blend(blend) = &material.model { blend.children } else { [at; 2] };
+                let parts = [children[0], children[1], self.rows[at].back as usize];
+                if !holds[at] && parts.into_iter().any(|part| holds.get(part) == Some(&true)) {
+                    (holds[at], has_changed) = (true, true);
                 }
             }
-            pending = pending & !alike;
+            if !has_changed {
+                return holds;
+            }
+        }
+    }
+
+    /// Makes the queues that the materials of one class need.
+    pub fn shading_queues(&self, class: Class) -> ShadingQueues {
+        let has = |flags| self.rows.iter().any(|row| row.class == class.number() && row.has(flags));
+        let in_tilted_blend = self.rows.iter().any(|row| row.has(Flags::BLEND) && row.has(Flags::PERTURBED));
+        let is_perturbed = has(Flags::PERTURBED) || in_tilted_blend && class.kind != BsdfKind::Phase;
+        ShadingQueues {
+            uvs: has(Flags::HAS_IMAGES | Flags::HAS_PATTERNS).then(Queue::default),
+            vertex_colors: has(Flags::VERTEX_COLORS).then(Queue::default),
+            tangents: has(Flags::ANISOTROPIC).then(Queue::default),
+            unperturbed_normals: is_perturbed.then(Queue::default),
+            coat_normals: has(Flags::COAT_NORMAL).then(Queue::default),
         }
     }
 
     /// Returns the width of each material's glossy lobe without its texture, or 0 if it has none.
     #[inline(always)]
     pub fn alpha<S: Simd>(&self, material: Int<S>) -> Float<S> {
-        self.materials.fetch(material).alpha
+        self.rows.fetch(material).alpha
     }
-}
-
-fn row(number: u32, description: &description::Material, bsdf: &bsdf::Compiled) -> Material {
-    let alters_surface = description.is_masked() || description.perturbation.is_some();
-    let has = |test: fn(&Binding) -> bool| bsdf.bindings.iter().any(test);
-    let varies = alters_surface || has(Binding::varies) || bsdf.anisotropic;
-    let flags = [
-        (has(Binding::has_image), flag::HAS_IMAGES),
-        (has(|it| it.varies() && !it.has_image()), flag::HAS_PATTERNS),
-        (has(|it| matches!(it.source, Source::VertexColor)), flag::VERTEX_COLORS),
-        (alters_surface || varies && description.cutoff.is_some(), flag::ALTERS_SURFACE),
-        (description.perturbation.is_some(), flag::PERTURBED),
-        (bsdf.anisotropic, flag::ANISOTROPIC),
-    ];
-    let back = match description.back {
-        Back::Same => number,
-        Back::Black => NONE,
-        Back::Other(other) => other as u32,
-    };
-    let flags = flags.into_iter().filter_map(|(is_set, flag)| is_set.then_some(flag)).sum();
-    Material { kind: bsdf.kind as u32, back, flags, alpha: bsdf.alpha }
 }

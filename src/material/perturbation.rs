@@ -1,36 +1,39 @@
 //! Normal maps and bump maps.
 
 use evenlight_scene::description::NormalPerturbation;
-use evenlight_simd::{Float, Frame, Mask, Record, Simd, Vector};
+use evenlight_simd::{Float, Frame, Mask, Record, Simd, Vector, simd};
 
-use crate::{
-    geometry::UvPoint,
-    texture::{color_at, slopes_at},
-};
+use super::Site;
+use crate::texture::{color_at, slopes_at};
 
 /// Returns the perturbed shading normal. Both it and `normal` are on the side of `wo`. `facing` is negative on a back.
-#[inline(always)]
+/// With `is_mended`, the caller deals with a normal that faces away from `wo`.
+#[simd]
+#[inline(never)]
 pub(super) fn perturb<S: Simd>(
+    _simd: S,
     map: &NormalPerturbation,
-    at: &UvPoint<S>,
-    normal: Vector<S>,
-    wo: Vector<S>,
-    facing: Float<S>,
+    site: &Site<S>,
+    (normal, facing): (Vector<S>, Float<S>),
+    is_mended: bool,
     live: Mask<S>,
 ) -> Vector<S> {
-    let tilted = tilt(map, at, normal.times_sign(facing), live).times_sign(facing);
+    let tilted = tilt(map, site, normal.times_sign(facing), live).times_sign(facing);
     let tilted = tilted.length_squared().clamp(0.0, 2.0).gt(0.5).select(tilted, normal);
-    // A normal that faces away from `wo` is mirrored about the unperturbed one.
-    tilted.dot(wo).gt(0.0).select(tilted, tilted.reflect(normal))
+    if is_mended {
+        return tilted.dot(normal).gt(0.0).select(tilted, normal);
+    }
+    // Mitsuba mirrors such a normal about the unperturbed one.
+    tilted.dot(site.wo).gt(0.0).select(tilted, tilted.reflect(normal))
 }
 
 /// Returns the perturbed normal of the front side. It is NaN where that has no direction.
 #[inline(always)]
-fn tilt<S: Simd>(map: &NormalPerturbation, at: &UvPoint<S>, normal: Vector<S>, live: Mask<S>) -> Vector<S> {
-    let uv = [at.u, at.v];
+fn tilt<S: Simd>(map: &NormalPerturbation, site: &Site<S>, normal: Vector<S>, live: Mask<S>) -> Vector<S> {
+    let Site { uv: at, point, .. } = site;
     match *map {
         NormalPerturbation::Normals { ref map, strength, follows_v } => {
-            let mut local = color_at(map, uv, live).mul_add(2.0, glam::Vec3::NEG_ONE.splat(at.u.simd()));
+            let mut local = color_at(map, point, live).mul_add(2.0, glam::Vec3::NEG_ONE.splat(at.u.simd()));
             // Eight bits cannot hold a zero, and the codes on either side of it stand for one.
             local.x = (local.x.abs() - 1.0 / 255.0).abs().gt(1e-6).select(local.x, 0.0) * strength;
             local.y = (local.y.abs() - 1.0 / 255.0).abs().gt(1e-6).select(local.y, 0.0) * strength;
@@ -40,7 +43,7 @@ fn tilt<S: Simd>(map: &NormalPerturbation, at: &UvPoint<S>, normal: Vector<S>, l
             Frame::along(normal, at.dpdu).to_world(local).normalize()
         }
         NormalPerturbation::Bumps { ref map, scale } => {
-            let [slope_u, slope_v] = slopes_at(map, uv, live);
+            let [slope_u, slope_v] = slopes_at(live.simd(), map, point, live);
             let dpdu = normal.mul_add(slope_u * scale - normal.dot(at.dpdu), at.dpdu).normalize();
             let dpdv = normal.mul_add(slope_v * scale - normal.dot(at.dpdv), at.dpdv).normalize();
             let tilted = dpdu.cross(dpdv).normalize();
@@ -49,8 +52,8 @@ fn tilt<S: Simd>(map: &NormalPerturbation, at: &UvPoint<S>, normal: Vector<S>, l
     }
 }
 
-/// Returns the share of the light from `wi` that the bumps let reach a point. Without this term, bumps end in a hard
-/// edge where the unperturbed surface turns from the light (Estevez, Lecocq and Stein 2019).
+/// Returns the share of the light from `wi` that the bumps let reach a point. Mitsuba has this term, without which bumps end
+/// in a hard edge where the unperturbed surface turns from the light (Estevez, Lecocq and Stein 2019).
 #[inline(always)]
 pub(crate) fn shadowing<S: Simd>(perturbed: Vector<S>, unperturbed: Vector<S>, wi: Vector<S>) -> Float<S> {
     let (cos_tilt, cos) = (perturbed.dot(unperturbed), wi.dot(unperturbed));

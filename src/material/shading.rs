@@ -10,6 +10,7 @@ record! {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct ShadingLanes<S: Simd> {
     pub uv: TextureCoordinateLanes<S>,
     pub vertex_color: Vector<S>,
@@ -17,6 +18,8 @@ pub(crate) struct ShadingLanes<S: Simd> {
     pub tangent: Vector<S>,
     /// The shading normal before a normal or bump map, on the side of `wo`.
     pub unperturbed_normal: Vector<S>,
+    /// The normal of a clear coat, or zero if that is the shading normal.
+    pub coat_normal: Vector<S>,
 }
 
 /// Each queue that exists has an entry for each vertex of a group.
@@ -25,12 +28,14 @@ pub(crate) struct ShadingQueues {
     pub vertex_colors: Option<Queue<Vec3>>,
     pub tangents: Option<Queue<Vec3>>,
     pub unperturbed_normals: Option<Queue<Vec3>>,
+    pub coat_normals: Option<Queue<Vec3>>,
 }
 
 impl ShadingQueues {
     pub fn clear(&mut self) {
         self.uvs.iter_mut().for_each(Queue::clear);
-        let vectors = [&mut self.vertex_colors, &mut self.tangents, &mut self.unperturbed_normals];
+        let vectors =
+            [&mut self.vertex_colors, &mut self.tangents, &mut self.unperturbed_normals, &mut self.coat_normals];
         vectors.into_iter().flatten().for_each(Queue::clear);
     }
 
@@ -47,6 +52,9 @@ impl ShadingQueues {
         }
         if let Some(queue) = &mut self.unperturbed_normals {
             queue.push(keep, point.unperturbed_normal);
+        }
+        if let Some(queue) = &mut self.coat_normals {
+            queue.push(keep, point.coat_normal);
         }
     }
 }

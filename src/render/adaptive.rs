@@ -48,7 +48,7 @@ pub(super) fn render(scheduler: &mut Scheduler, settings: &Settings, layout: &La
         None => trace_pixels(scheduler, settings, &plan, &clock),
     };
 
-    let (width, replicates) = (settings.width as usize, settings.replicates);
+    let (width, replicates) = (settings.size()[0], settings.replicates);
     if scheduler.has_stopped() {
         return Outcome { estimates, error: None, uncertainty: 0.0 };
     }
@@ -84,15 +84,14 @@ struct Traced {
 
 /// Traces the image with a sampled filter.
 fn trace_pixels(scheduler: &mut Scheduler, settings: &Settings, plan: &Plan, clock: &Clock) -> Traced {
-    let (width, replicates, slices, pilot) =
-        (settings.width as usize, settings.replicates, clock.slices(), &plan.pilot);
+    let (width, replicates, slices, pilot) = (settings.size()[0], settings.replicates, clock.slices(), &plan.pilot);
     let mut traced =
         Traced { estimates: pilot.estimates().to_vec(), levels: vec![0; settings.pixels()], on_plan: true };
     for slice in 0..slices {
         let share_left = (slices - slice) as f64 / slices as f64;
         let scale = plan.scale.min(clock.affordable_scale(scheduler, pilot.total_share() * share_left, replicates));
         traced.on_plan &= scale == plan.scale;
-        let rows = (slice..settings.height as usize).step_by(slices);
+        let rows = (slice..settings.size()[1]).step_by(slices);
         let places = rows.flat_map(|row| row * width..(row + 1) * width);
         let groups = levels::group(places.map(|at| (pilot.level(at, scale), at)));
         scheduler.expect(levels::paths(&groups).saturating_mul(u64::from(replicates) * (slices - slice) as u64));

@@ -37,7 +37,7 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(shard: Shard, settings: &Settings, splat: Option<Splat>) -> Self {
-        let size = [settings.width as usize, settings.height as usize];
+        let size = settings.size();
         let Some(splat) = splat else { return Self { region: Region::new(shard, size, None), splats: None } };
         let region = Region::splatted(shard, size, splat.taps());
         Self { splats: Some((Tiling::new(splat, &region.blocks), Gatherer::new(splat))), region }

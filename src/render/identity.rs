@@ -11,12 +11,16 @@ pub(super) type Entries = Vec<(String, String)>;
 
 /// Lists all that decides the pixels, but for the sample count and the sampler's values.
 pub(super) fn of(scene: &Scene, sampler: &dyn Sampler, settings: &Settings) -> Entries {
-    let filter = settings.filter;
+    let (filter, [left, top, width, height]) = (settings.filter, settings.window());
+    let crop = format!("{left},{top} of {}x{}", settings.width, settings.height);
     let entries = [
         ("scene", format!("{:032x}", scene.fingerprint)),
-        ("size", format!("{}x{}", settings.width, settings.height)),
+        ("size", format!("{width}x{height}")),
+        ("crop", if [width, height] == [settings.width, settings.height] { "none".into() } else { crop }),
         ("filter", format!("{} {} {}", filter.profile as u8, filter.scale, filter.inside_only)),
-        ("hide_environment", settings.hide_environment.to_string()),
+        ("hide_environment", (settings.hide_environment || settings.hide_emitters).to_string()),
+        ("hide_lamps", scene.corrections.hides_lamps(settings).to_string()),
+        ("corrections", scene.corrections.names(settings)),
     ];
     entries.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(estimator(sampler, settings)).collect()
 }
@@ -54,17 +58,32 @@ pub(super) fn sample_print(sampler: &dyn Sampler, taken: u32, count: u32) -> Str
 }
 
 pub(super) fn value<'a>(entries: &'a [(String, String)], key: &str) -> Option<&'a str> {
-    // Version 0.1.0 always sampled the filter, and did not say so.
-    let unstated = (key == "splat").then_some("false");
+    // Version 0.1.0 had no choice in these, and did not state them.
+    let unstated = match key {
+        "splat" | "hide_lamps" => Some("false"),
+        "crop" | "corrections" => Some("none"),
+        _ => None,
+    };
     entries.iter().find(|entry| entry.0 == key).map(|entry| entry.1.as_str()).or(unstated)
 }
 
 /// Describes the first way in which `found` departs from `expected`.
 pub(super) fn difference(found: &[(String, String)], expected: &[(String, String)]) -> Option<String> {
-    let mut keys = ["scene", "filter", "splat"].into_iter().chain(expected.iter().map(|(key, _)| key.as_str()));
+    let mut keys =
+        ["scene", "corrections", "filter", "splat"].into_iter().chain(expected.iter().map(|(key, _)| key.as_str()));
     let key = keys.find(|key| value(found, key) != value(expected, key))?;
     let wanted = value(expected, key)?;
+    let is_old = !found.iter().any(|entry| entry.0 == "corrections");
     Some(match key {
+        "scene" if is_old => {
+            "it is of another scene, the scene's files have changed, or version 0.1.0 made it and read \
+                              them wrongly, which makes its sums wrong; the file is kept"
+                .to_owned()
+        }
+        "corrections" if is_old => format!(
+            "version 0.1.0 made it, and the rendering of {wanted} has been corrected since, so its sums are of another \
+             image; the file is kept"
+        ),
         "scene" => "it is of another scene, or the scene's files have changed".to_owned(),
         "splat" if wanted == "true" => {
             "it was made with --sample-filter, or by a version that did not splat".to_owned()

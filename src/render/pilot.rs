@@ -40,7 +40,7 @@ pub(super) struct Pilot {
 impl Pilot {
     pub fn new(scheduler: &mut Scheduler, settings: &Settings) -> Self {
         let (width, seed, pixels) =
-            (settings.width as usize, Replicate::new(settings.seed, u32::MAX - 1, 0).seed, settings.pixels());
+            (settings.size()[0], Replicate::new(settings.seed, u32::MAX - 1, 0).seed, settings.pixels());
         let (levels, estimates) = (vec![0; pixels], vec![Estimate::default(); pixels]);
         let mut pilot = Self { width, seed, rounds: 0, levels, estimates, shares: Vec::new(), total_share: 0.0 };
         pilot.probe(scheduler, &levels::group((0..pixels).map(|at| (FIRST_LEVEL, at))));

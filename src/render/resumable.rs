@@ -25,6 +25,8 @@ use crate::{filter::Splat, integrator::Integrator, scene::Scene};
 
 /// Layers have little noise, so they take these few samples whatever the image takes.
 const LAYER_SAMPLES: u32 = 32;
+/// An edge shows in the alpha of a composite, so that takes as many as the image, up to this.
+const MOST_ALPHA_SAMPLES: u32 = 256;
 
 /// One render, or one shard of one.
 pub struct Job<'a> {
@@ -77,7 +79,7 @@ impl<'a> Job<'a> {
         let report = |now: Progress| progress(Progress { done: before + now.done, total: before + now.total });
         let mut scheduler = Scheduler::new(
             Integrator::new(self.scene, self.sampler, self.settings),
-            self.settings.width,
+            self.settings.window()[2],
             &report,
             stop,
         );
@@ -161,7 +163,7 @@ impl<'a> Job<'a> {
         let (complete, pixels) = (self.is_complete(), self.film.layout.region.pixels);
         let estimate =
             |at: usize| self.outcome.as_ref().map_or_else(|| self.film.moments(at).estimate(), |it| it.estimates[at]);
-        let width = pixels.min(self.settings.width as usize);
+        let width = pixels.min(self.settings.size()[0]);
         let (height, black) = (pixels.div_ceil(width), [0.0; 3]);
         let (mut means, mut errors) = (vec![black; width * height], Vec::new());
         if complete && self.settings.replicates > 1 {
@@ -186,7 +188,9 @@ impl<'a> Job<'a> {
 
     /// Returns each wanted layer once, in a fixed order.
     fn layers(&self) -> impl Iterator<Item = Layer> {
-        [Layer::Albedo, Layer::Normal, Layer::Depth].into_iter().filter(|layer| self.settings.layers.contains(layer))
+        [Layer::Albedo, Layer::Normal, Layer::Depth, Layer::Alpha]
+            .into_iter()
+            .filter(|layer| self.settings.layers.contains(layer))
     }
 
     fn layer_names(&self) -> (String, String) {
@@ -194,12 +198,12 @@ impl<'a> Job<'a> {
     }
 
     fn trace_layer(&self, layer: Layer, stop: &(dyn Fn() -> bool + Sync)) -> Vec<[f32; 3]> {
-        let mut integrator = Integrator::new(self.scene, &evenlight_samplers::Sobol, self.settings);
-        integrator.layer = Some(layer);
+        let integrator = Integrator::new(self.scene, &evenlight_samplers::Sobol, self.settings).of_layer(layer);
         let region = &self.film.layout.region;
         let (scheduler, mut values) =
-            (Scheduler::new(integrator, self.settings.width, &|_| {}, stop), vec![[0.0; 3]; region.pixels]);
-        let replicates = Replicate::split(self.settings.seed, LAYER_SAMPLES, 1);
+            (Scheduler::new(integrator, self.settings.window()[2], &|_| {}, stop), vec![[0.0; 3]; region.pixels]);
+        let most = if layer == Layer::Alpha { MOST_ALPHA_SAMPLES } else { LAYER_SAMPLES };
+        let replicates = Replicate::split(self.settings.seed, self.settings.spp.clamp(LAYER_SAMPLES, most), 1);
         scheduler.trace(&replicates, |at| region.place(at), Moments::mean, &mut values);
         values
     }

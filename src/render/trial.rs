@@ -31,7 +31,7 @@ pub(super) struct Trials<'a> {
 impl<'a> Trials<'a> {
     pub fn new(settings: &Settings, splats: Option<&'a (Tiling, Gatherer)>) -> Self {
         let seed = Replicate::new(settings.seed, u32::MAX, 0).seed;
-        Self { splats, seed, width: settings.width as usize, pixels: settings.pixels(), used: 0, at_fewest: false }
+        Self { splats, seed, width: settings.size()[0], pixels: settings.pixels(), used: 0, at_fewest: false }
     }
 
     /// Measures the relMSE of one replicate at this scale. Pixels that are not finite are left to the image itself.

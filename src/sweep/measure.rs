@@ -65,7 +65,7 @@ pub(super) fn study(
     for runs in &all {
         // Tables that a sampler builds on first use are no part of its time.
         let mut tiny = runs.settings(subject, 1, 0);
-        (tiny.width, tiny.height) = (8, 8);
+        tiny.resize(8, 8);
         render(subject.scene, runs.sampler, &tiny)?;
     }
     // Samplers take turns, so that a slow spell of the machine falls on all alike.

@@ -57,10 +57,10 @@ impl<'a> Subject<'a> {
     /// Creates a subject with the scene's settings, and its film shrunk to about 128 × 128 pixels of the same shape.
     pub fn new(name: impl Into<String>, scene: &'a Scene) -> Self {
         let mut settings = scene.settings();
-        let scale = (DEFAULT_PIXELS / f64::from(settings.width) / f64::from(settings.height)).sqrt().min(1.0);
-        for side in [&mut settings.width, &mut settings.height] {
-            *side = (f64::from(*side) * scale).round().max(1.0) as u32;
-        }
+        let scale = (DEFAULT_PIXELS / settings.pixels() as f64).sqrt().min(1.0);
+        let [width, height] =
+            [settings.width, settings.height].map(|side| (f64::from(side) * scale).round().max(1.0) as u32);
+        settings.resize(width, height);
         Self { name: name.into(), note: String::new(), scene, settings, reference: None }
     }
 }
@@ -162,7 +162,7 @@ impl Sweep {
         let curves = measure::with_baseline(samplers).len() * self.strategies.len();
         let runs = self.spp.iter().copied().map(f64::from).sum::<f64>() * f64::from(self.runs) * curves as f64;
         let reference = if subject.reference.is_some() { 0 } else { reference::spp(self) };
-        (runs + f64::from(reference)) * f64::from(subject.settings.width) * f64::from(subject.settings.height)
+        (runs + f64::from(reference)) * subject.settings.pixels() as f64
     }
 
     /// Returns the sample count whose renders the page shows.

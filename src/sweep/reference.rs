@@ -85,7 +85,7 @@ pub(super) fn spp(sweep: &Sweep) -> u32 {
 
 /// Fails if [`Reference::obtain`] would, or would give something useless.
 pub(super) fn check(sweep: &Sweep, subject: &Subject) -> Result<()> {
-    let Settings { width, height, .. } = subject.settings;
+    let [width, height] = subject.settings.size();
     match &subject.reference {
         Some(image) if !fits(image, &subject.settings) => Err(Error::new(format!(
             "the reference is {}x{}, but the renders are {width}x{height}",
@@ -104,7 +104,7 @@ pub(super) fn check(sweep: &Sweep, subject: &Subject) -> Result<()> {
 }
 
 fn fits(image: &Image, settings: &Settings) -> bool {
-    (image.width(), image.height()) == (settings.width, settings.height)
+    [image.width() as usize, image.height() as usize] == settings.size()
 }
 
 fn settings(sweep: &Sweep, subject: &Subject) -> Settings {
@@ -119,7 +119,8 @@ fn cache_path(folder: &Path, subject: &Subject, settings: &Settings) -> Result<P
     key.update(format!("{} {} {settings:?}", env!("CARGO_PKG_VERSION"), subject.scene.fingerprint).as_bytes());
     // Someone who edits the renderer does not change its version, but will change a few samples.
     let mut probe = settings.clone();
-    (probe.width, probe.height, probe.spp, probe.replicates) = (32, 32, 4, 1);
+    probe.resize(32, 32);
+    (probe.spp, probe.replicates) = (4, 1);
     key.update(bytemuck::cast_slice(render(subject.scene, &Sobol, &probe)?.pixels()));
     Ok(folder.join(format!("{:032x}.exr", key.digest128())))
 }

@@ -70,7 +70,7 @@ pub(super) fn measurements(sweep: &Sweep, studies: &[Study]) -> Table {
 
 /// Returns two lines that say how to read the ranking.
 pub(super) fn captions(sweep: &Sweep, study: &Study) -> [String; 2] {
-    let (width, height, runs) = (study.settings.width, study.settings.height, sweep.runs);
+    let ([width, height], runs) = (study.settings.size(), sweep.runs);
     let (spp, seconds) = (study.curves[0].last().spp, rounded(study.equal_seconds));
     let plural = if runs == 1 { "" } else { "s" };
     let splatted = if study.filtering[0].is_empty() { "" } else { ", splatted" };

@@ -1,5 +1,6 @@
 //! Looks textures up. The lanes outside `live` get meaningless values, and cost little.
 
+mod attributes;
 mod footprint;
 mod texels;
 
@@ -8,6 +9,7 @@ use evenlight_simd::{Float, Mask, Record, Simd, Vector, lane_count, simd};
 use glam::Vec3A;
 
 pub(crate) use self::{
+    attributes::{Attributes, AttributesBuilder, Corners},
     footprint::{Footprint, Mapping},
     texels::{Decoder, luminance, texel_luminance},
 };
@@ -15,39 +17,95 @@ pub(crate) use self::{
 /// Coordinates on a surface.
 pub(crate) type Uv<S> = [Float<S>; 2];
 
-/// Returns a value's colour at `uv`.
+/// Where on surfaces textures are looked up.
+#[derive(Clone, Copy)]
+pub(crate) struct TexturePoint<'a, S: Simd> {
+    pub uv: Uv<S>,
+    /// Without this, every attribute is white.
+    pub on_triangles: Option<(&'a Attributes, Corners<S>)>,
+}
+
+impl<S: Simd> From<Uv<S>> for TexturePoint<'_, S> {
+    #[inline(always)]
+    fn from(uv: Uv<S>) -> Self {
+        Self { uv, on_triangles: None }
+    }
+}
+
 #[inline(always)]
-pub(crate) fn color_at<S: Simd>(value: &TexturedValue, uv: Uv<S>, live: Mask<S>) -> Vector<S> {
-    let constant = value.constant.splat(live.simd());
-    match &value.texture {
-        Some(texture) => constant * look_up::<S, false>(live.simd(), texture, uv, live),
+pub(crate) fn color_at<S: Simd>(value: &TexturedValue, at: &TexturePoint<S>, live: Mask<S>) -> Vector<S> {
+    let (simd, constant) = (live.simd(), value.constant.splat(live.simd()));
+    match value.texture.as_deref() {
+        Some(it @ Texture { pattern: Pattern::Image { .. } | Pattern::Checker(_), .. }) => {
+            constant * look_up::<S, false>(simd, it, at.uv, live)
+        }
+        Some(other) => constant * compose(simd, other, at, live),
         None => constant,
     }
 }
 
-/// Returns a value's luminance at `uv`, exactly for a grey.
-#[inline(always)]
-pub(crate) fn level_at<S: Simd>(value: &TexturedValue, uv: Uv<S>, live: Mask<S>) -> Float<S> {
-    if value.texture.is_none() {
-        return uv[0].constant(value.level());
+/// Looks up a texture of any pattern.
+#[simd]
+#[inline(never)]
+fn compose<S: Simd>(simd: S, texture: &Texture, at: &TexturePoint<S>, live: Mask<S>) -> Vector<S> {
+    let white = Vector::grey(Float::splat(simd, 1.0));
+    match &texture.pattern {
+        Pattern::Image { .. } | Pattern::Checker(_) => look_up::<S, false>(simd, texture, at.uv, live),
+        Pattern::Attribute(name) => match &at.on_triangles {
+            Some((attributes, corners)) => attributes.at(name, corners),
+            None => white,
+        },
+        Pattern::Mix(parts) => {
+            let (weight, from) = (color_at(&parts[0], at, live), color_at(&parts[1], at, live));
+            from * (white - weight) + color_at(&parts[2], at, live) * weight
+        }
+        Pattern::Step(value, threshold) => level_at(value, at, live).ge(*threshold).select(white, Vector::zero(simd)),
     }
-    let color = color_at(value, uv, live);
+}
+
+/// Returns a value's luminance, exactly for a grey.
+#[inline(always)]
+pub(crate) fn level_at<S: Simd>(value: &TexturedValue, at: &TexturePoint<S>, live: Mask<S>) -> Float<S> {
+    if value.texture.is_none() {
+        return at.uv[0].constant(value.level());
+    }
+    level(color_at(value, at, live))
+}
+
+/// Returns the luminance of a colour, exactly for a grey.
+#[inline(always)]
+pub(crate) fn level<S: Simd>(color: Vector<S>) -> Float<S> {
     (color.x - color.y).mul_add(LUMINANCE.x, (color.z - color.y).mul_add(LUMINANCE.z, color.y))
 }
 
-/// Returns the derivatives of [`level_at`] by u and by v.
-#[inline(always)]
-pub(crate) fn slopes_at<S: Simd>(value: &TexturedValue, uv: Uv<S>, live: Mask<S>) -> Uv<S> {
-    let Some(texture) = &value.texture else { return [uv[0].constant(0.0); 2] };
-    let Vector { x: across, y: down, .. } = look_up::<S, true>(live.simd(), texture, uv, live);
-    let matrix = texture.to_pattern.matrix2 * value.level();
-    [across * matrix.x_axis.x + down * matrix.x_axis.y, across * matrix.y_axis.x + down * matrix.y_axis.y]
+/// Returns the derivatives of [`level_at`] by u and by v. Only images have any.
+#[simd]
+#[inline(never)]
+pub(crate) fn slopes_at<S: Simd>(simd: S, value: &TexturedValue, at: &TexturePoint<S>, live: Mask<S>) -> Uv<S> {
+    let flat = [Float::splat(simd, 0.0); 2];
+    let Some(texture) = &value.texture else { return flat };
+    match &texture.pattern {
+        Pattern::Checker(_) | Pattern::Attribute(_) | Pattern::Step(..) => flat,
+        Pattern::Image { .. } => {
+            let Vector { x: across, y: down, .. } = look_up::<S, true>(simd, texture, at.uv, live);
+            let matrix = texture.to_pattern.matrix2 * value.level();
+            [across * matrix.x_axis.x + down * matrix.x_axis.y, across * matrix.y_axis.x + down * matrix.y_axis.y]
+        }
+        Pattern::Mix(parts) => {
+            let (weight, gap) =
+                (level_at(&parts[0], at, live), level_at(&parts[2], at, live) - level_at(&parts[1], at, live));
+            let [of_weight, from, to] = parts.each_ref().map(|part| slopes_at(simd, part, at, live));
+            [0, 1].map(|axis| gap.mul_add(of_weight[axis], from[axis].lerp(to[axis], weight)) * value.level())
+        }
+    }
 }
 
 /// Estimates a value's mean luminance. The result is never 0.
 pub(crate) fn mean_level(value: &TexturedValue) -> f32 {
     let mean = value.texture.as_ref().map_or(1.0, |texture| match &texture.pattern {
         Pattern::Checker([first, second]) => LUMINANCE.dot(first + second) / 2.0,
+        Pattern::Attribute(_) | Pattern::Step(..) => 1.0,
+        Pattern::Mix(parts) => mean_level(&parts[1]).midpoint(mean_level(&parts[2])),
         Pattern::Image { bitmap, .. } => {
             let count = bitmap.width * bitmap.height;
             let places = (0..count).step_by((count as usize / 1024) | 1);
@@ -69,8 +127,8 @@ pub(crate) fn prefetch<S: Simd>(texture: &Texture, uv: Uv<S>) {
     }
 }
 
-/// Returns a texture's colour or, with `SLOPES`, the derivatives of its luminance across and down the pattern in x and
-/// y.
+/// Returns the colour of an image or a checker or, with `SLOPES`, the derivatives of its luminance across and down the
+/// pattern in x and y.
 #[simd]
 #[inline(never)]
 pub(crate) fn look_up<S: Simd, const SLOPES: bool>(
@@ -80,7 +138,7 @@ pub(crate) fn look_up<S: Simd, const SLOPES: bool>(
     live: Mask<S>,
 ) -> Vector<S> {
     let (bitmap, decoder, mapping) = match texture.pattern {
-        Pattern::Checker(_) if SLOPES => return Vector::zero(simd),
+        Pattern::Attribute(_) | Pattern::Mix(_) | Pattern::Step(..) => unreachable!("`compose` takes these"),
         Pattern::Checker([first, second]) => {
             let [[xu, yu], [xv, yv], [x, y]] = texture.to_pattern.to_cols_array_2d();
             let (x, y) = (u.mul_add(xu, v.mul_add(xv, x)), u.mul_add(yu, v.mul_add(yv, y)));

@@ -47,3 +47,17 @@ fn smooth_white_plastic_is_invisible() {
         assert_invisible(&material, "{ type = 'sphere', material = 'white' }");
     }
 }
+
+#[test]
+fn white_materials_that_get_their_energy_back_are_invisible() {
+    for material in [
+        "type = 'pbr', roughness = 1",
+        "type = 'metal', alpha = 0.7, compensate = true",
+        "type = 'pbr', metallic = 0, roughness = 0.6, sheen_color = 1",
+        "type = 'translucent', color = 0.5, transmittance = 0.5",
+        "type = 'diffuse', color = 1, opacity = 0.5",
+        "type = 'thin_glass'",
+    ] {
+        assert_invisible(&format!("{{ {material} }}"), "{ type = 'sphere', material = 'white' }");
+    }
+}

@@ -114,3 +114,30 @@ pub fn assert_error<T>(result: evenlight::Result<T>, kind: ErrorKind, cause: &st
     let Err(error) = result else { panic!("nothing is refused with `{cause}`") };
     assert!(error.kind() == kind && error.to_string().contains(cause), "{error:?} is not {kind:?} with `{cause}`");
 }
+
+/// Looks straight down at the square ±1 of the plane z = 0, from a height of 1.
+pub const OVERHEAD: &str = "camera = { position = [0, 0, 1], look_at = [0, 0, 0], view_height = 2 }";
+
+/// The keys of a square that faces +z, at this height and with this half side.
+pub fn sheet(height: f64, half: f64) -> String {
+    let side = 2.0 * half;
+    format!("type = 'quad', corner = [-{half}, -{half}, {height}], edge_u = [{side}, 0, 0], edge_v = [0, {side}, 0]")
+}
+
+/// Renders the text of a scene at 4 × 4 pixels.
+pub fn small(text: &str, spp: u32) -> Image {
+    let scene = parse(text);
+    render(&scene, &settings(&scene, (4, 4), spp))
+}
+
+/// Checks that every strategy gives a scene this mean, to within a share of it.
+#[track_caller]
+pub fn assert_mean_by_every_strategy(text: &str, spp: u32, expected: f64, tolerance: f64) {
+    let scene = parse(text);
+    let mut settings = settings(&scene, (4, 4), spp);
+    for strategy in STRATEGIES {
+        settings.strategy = strategy;
+        let found = mean(&render(&scene, &settings));
+        assert!((found - expected).abs() <= tolerance * expected, "{strategy}: {found}, not {expected}, for\n{text}");
+    }
+}

@@ -48,7 +48,8 @@ fn compare(scene: &Scene, reference: &str) -> diff::Report {
 
 #[test]
 fn every_plugin_agrees_with_mitsuba() {
-    let names = "emitters instances legacy materials orthographic ply shapes textures thin thinlens wrappers";
+    let names = "emitters instances legacy materials orthographic ply shapes textures thin thinlens wrappers \
+        attributes blends bounces crossings daylight fog principled projectors smoke";
     let differences = names.split(' ').filter_map(|name| {
         let report = compare(&Scene::load(path(&format!("{name}.xml"))).unwrap(), name);
         (!report.same()).then(|| format!("{name}: {report}"))

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, Seek, Write};
 
+use ::png::ColorType;
 use rayon::prelude::*;
 
-use crate::{Image, UNFINISHED, srgb_code};
+use crate::{Image, Layer, UNFINISHED, srgb_code};
 
 /// The keyword of the text that marks an unfinished render.
 const KEYWORD: &str = "evenlight.complete";
@@ -12,15 +13,28 @@ const KEYWORD: &str = "evenlight.complete";
 /// Writes the image brightened by `exposure` stops, and clipped at white.
 pub(super) fn write(image: &Image, exposure: f32, file: &mut dyn Write) -> io::Result<()> {
     let gain = exposure.exp2();
-    let codes: Vec<[u8; 3]> = image.pixels.par_iter().map(|pixel| pixel.map(|value| srgb_code(gain * value))).collect();
+    let codes = |pixel: &[f32; 3], gain: f32| pixel.map(|value| srgb_code(gain * value));
+    // A PNG's colours are not premultiplied.
+    let with_alpha = |(pixel, &[alpha, ..]): (&[f32; 3], &[f32; 3])| {
+        let [red, green, blue] = codes(pixel, gain / alpha.max(1.0 / 255.0));
+        [red, green, blue, (255.0 * alpha).round() as u8]
+    };
+    let (kind, codes): (_, Vec<u8>) = match image.layer(Layer::Alpha) {
+        Some(alpha) => {
+            (ColorType::Rgba, image.pixels.par_iter().zip(alpha).map(with_alpha).collect::<Vec<_>>().into_flattened())
+        }
+        None => {
+            (ColorType::Rgb, image.pixels.par_iter().map(|it| codes(it, gain)).collect::<Vec<_>>().into_flattened())
+        }
+    };
     let mut encoder = ::png::Encoder::new(file, image.width, image.height);
-    encoder.set_color(::png::ColorType::Rgb);
+    encoder.set_color(kind);
     encoder.set_compression(::png::Compression::Fast);
     if image.is_unfinished() {
         encoder.add_text_chunk(KEYWORD.into(), UNFINISHED.1.into())?;
     }
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(codes.as_flattened())?;
+    writer.write_image_data(&codes)?;
     Ok(writer.finish()?)
 }
 

@@ -1,14 +1,14 @@
 //! Hashes everything in a scene's description that can change a pixel, whichever files it came from.
 //!
 //! Checkpoints store the hash, so it must stay the same for every scene that an earlier release could read. Never
-//! change a tag or the order of the values, and feed a new field only where it is not at its default. The released
+//! change a tag or the order of the values, and feed a new field through [`added`] or [`flagged`]. The released
 //! tags look like Rust paths, but they are only strings. `tests/stored` holds a checkpoint of every variant.
 
 use std::{collections::HashMap, sync::Arc};
 
 use bytemuck::Pod;
 use evenlight_simd::Slab;
-use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3, Vec2, Vec3};
 use xxhash_rust::xxh3::Xxh3;
 
 /// Returns the hash of `parts`, in order.
@@ -65,6 +65,26 @@ macro_rules! fingerprint {
 
 pub(crate) use fingerprint;
 
+/// A field that a released description lacked. It leaves the hash as it was, unless it is in use.
+pub(crate) struct Added<'a>(&'static str, Option<&'a dyn Feed>);
+
+pub(crate) fn added<'a, T: Feed>(tag: &'static str, value: &'a Option<T>) -> Added<'a> {
+    Added(tag, value.as_ref().map(|value| value as &dyn Feed))
+}
+
+pub(crate) fn flagged(tag: &'static str, is_set: &bool) -> Added<'static> {
+    Added(tag, is_set.then_some(&1u8))
+}
+
+impl Feed for Added<'_> {
+    fn feed(&self, hasher: &mut Hasher) {
+        if let Self(tag, Some(value)) = self {
+            hasher.tag(tag);
+            value.feed(hasher);
+        }
+    }
+}
+
 /// Plain numbers, whose lists are hashed in one piece.
 trait Plain: Pod {}
 
@@ -78,6 +98,7 @@ impl Plain for f64 {}
 impl Plain for [u32; 3] {}
 impl Plain for Vec2 {}
 impl Plain for Vec3 {}
+impl Plain for DVec2 {}
 impl Plain for DVec3 {}
 impl Plain for DAffine3 {}
 

@@ -17,14 +17,16 @@ mod obj;
 mod placement;
 mod ply;
 mod settings;
+mod sky;
 mod stage;
 mod stl;
 mod substances;
 #[cfg(test)]
 mod tests;
 pub mod toml;
+mod vol;
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use evenlight_io::{Error, ErrorKind, Result, paths, text::Source};
 
@@ -33,6 +35,7 @@ use crate::description::Description;
 
 pub use self::{
     filter::{Filter, Profile},
+    mesh::{closure::enclosed_volume, normals::are_curved},
     settings::{Heuristic, HeuristicCase, LightChoice, LightChoiceCase, Settings, Strategy, StrategyCase},
 };
 
@@ -84,6 +87,12 @@ fn within_limits(mut description: Description, path: &Path) -> Result<Descriptio
     if faces > most {
         let cause = format!("the scene's boxes and other shapes have {faces} faces, over the limit of {most}");
         return Err(Error::in_file(path, cause + "; a mesh can hold more"));
+    }
+    let meshes = description.shapes.iter().filter_map(|shape| shape.geometry.as_mesh());
+    let names: HashSet<_> = meshes.flat_map(|mesh| &mesh.attributes).map(|attribute| &attribute.name).collect();
+    if names.len() > limits::MAX_ATTRIBUTES {
+        let cause = format!("textures read {} attributes, over the limit of {}", names.len(), limits::MAX_ATTRIBUTES);
+        return Err(Error::in_file(path, cause));
     }
     description.shapes.shrink_to_fit();
     Ok(description)

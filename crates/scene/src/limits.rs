@@ -16,6 +16,16 @@ pub(crate) const MAX_FACES: usize = 10_000_000;
 pub const MAX_TRIANGLES: usize = 100_000_000;
 /// The most corners of a concave face, since ear clipping takes more than linear time.
 pub(crate) const MAX_CONCAVE_CORNERS: usize = 10_000;
+/// The deepest nesting of blends.
+pub const MAX_BLEND_NESTING: usize = 32;
+/// The most patterns that one value may combine.
+pub(crate) const MAX_PATTERNS: usize = 256;
+/// The most different attributes of meshes that textures may read. Each can take 12 bytes for every vertex of the scene.
+pub(crate) const MAX_ATTRIBUTES: usize = 32;
+/// The most values in a grid of voxels.
+pub(crate) const MAX_GRID_VALUES: u64 = 1 << 30;
+/// The most that a grid medium's largest extinction, times its diagonal, may be. A ray takes up to this many steps.
+pub(crate) const MAX_OPTICAL_DEPTH: f64 = 1e6;
 
 /// The largest magnitude of a coordinate. A product of three still fits in an `f32`.
 pub const MAX_COORDINATE: f64 = 1e12;

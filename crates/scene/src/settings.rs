@@ -88,6 +88,10 @@ pub struct Settings {
     /// splatted onto every pixel under a tent or a Gaussian, which gives the same expected image with less noise, but
     /// correlates neighbouring pixels.
     pub sample_filter: bool,
+    /// The part of the image to render, as its left, top, width and height in pixels. The result has that size.
+    pub crop: Option<[u32; 4]>,
+    /// Whether camera rays pass through area lights, and see black in place of the environment.
+    pub hide_emitters: bool,
     /// The pixel filter.
     #[doc(hidden)]
     pub filter: Filter,
@@ -115,6 +119,8 @@ impl Default for Settings {
             simd: SimdLevel::best(),
             sample_filter: false,
             filter: Filter::BOX,
+            crop: None,
+            hide_emitters: false,
             hide_environment: false,
             layers: Vec::new(),
         }
@@ -139,6 +145,12 @@ impl Settings {
         if u64::from(self.width) * u64::from(self.height) > MAX_PIXELS {
             return Err(Error::new(format!("{}x{} is over the limit of {MAX_PIXELS} pixels", self.width, self.height)));
         }
+        let ([left, top, columns, rows], Self { width, height, .. }) = (self.window(), self);
+        if columns.min(rows) == 0 || left.saturating_add(columns) > *width || top.saturating_add(rows) > *height {
+            let cause =
+                format!("the crop window {columns}x{rows}+{left}+{top} must be a part of the {width}x{height} image");
+            return Err(Error::new(cause));
+        }
         for (what, goal, least) in [("the target error", self.target_error, 1e-5), ("the time", self.time_limit, 1e-3)]
         {
             if let Some(goal) = goal.filter(|goal| !(least..=1e9).contains(goal)) {
@@ -158,9 +170,36 @@ impl Settings {
         self.target_error.is_some() || self.time_limit.is_some()
     }
 
-    /// Returns the number of pixels in the image.
+    /// Returns the crop window, or the whole image as one.
+    #[doc(hidden)]
+    pub fn window(&self) -> [u32; 4] {
+        self.crop.unwrap_or([0, 0, self.width, self.height])
+    }
+
+    /// Returns the width and the height of the result, which are those of the crop window if there is one.
+    #[doc(hidden)]
+    pub fn size(&self) -> [usize; 2] {
+        [2, 3].map(|at| self.window()[at] as usize)
+    }
+
+    /// Returns the number of pixels in the result.
     #[doc(hidden)]
     pub fn pixels(&self) -> usize {
-        self.width as usize * self.height as usize
+        self.size().iter().product()
+    }
+
+    /// Changes the image's size, and keeps a crop window on the same part of the view.
+    #[doc(hidden)]
+    pub fn resize(&mut self, width: u32, height: u32) {
+        let span = |start: u32, length: u32, old: u32, new: u32| {
+            let scale = |edge: u32| (f64::from(edge) * f64::from(new) / f64::from(old)).round() as u32;
+            let first = scale(start).min(new.saturating_sub(1));
+            (first, scale(start + length).saturating_sub(first).max(1))
+        };
+        self.crop = self.crop.map(|[left, top, columns, rows]| {
+            let (across, down) = (span(left, columns, self.width, width), span(top, rows, self.height, height));
+            [across.0, down.0, across.1, down.1]
+        });
+        (self.width, self.height) = (width, height);
     }
 }

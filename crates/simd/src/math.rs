@@ -2,7 +2,7 @@
 
 use std::f32::consts::{FRAC_PI_2, LN_2, LOG2_E, PI, SQRT_2};
 
-use super::{Float, Simd, lookup::estimate_inverse};
+use super::{Float, Operand, Simd, lookup::estimate_inverse};
 
 /// Evaluates a polynomial whose coefficients run from the constant term up.
 #[inline(always)]
@@ -35,6 +35,12 @@ impl<S: Simd> Float<S> {
         let Some(guess) = estimate_inverse::<S, true>(self.to_bits()) else { return 1.0 / self.sqrt() };
         let guess = guess.as_float();
         (guess * 0.5).mul_add((-self * guess).mul_add(guess, 1.0), guess)
+    }
+
+    /// Returns `self` where `share` is 0, and `other` where it is 1.
+    #[inline(always)]
+    pub fn lerp(self, other: impl Operand<S, Self>, share: Self) -> Self {
+        (other.spread(self.simd()) - self).mul_add(share, self)
     }
 
     /// Negates the lanes where the sign bit of `sign` is set.

@@ -15,6 +15,11 @@ impl<const N: usize> Packed<N> {
         packed
     }
 
+    /// Overwrites the words from `offset` on.
+    pub fn set(&mut self, offset: usize, values: &[f32]) {
+        self.0[offset..][..values.len()].copy_from_slice(bytemuck::cast_slice(values));
+    }
+
     /// Reads the words as an `R`.
     #[inline(always)]
     pub fn get<R: Pod>(&self) -> R {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Int, Lanes, Mask, Record, Simd, Sink, Source, lane_count, lookup::Order};
+use super::{Float, Int, Lanes, Mask, Record, Simd, Sink, Source, lane_count, lookup::Order};
 
 /// The most paths in flight on a thread. All their queues fit in the L2 cache.
 pub const BATCH: usize = 1024;
@@ -100,6 +100,18 @@ impl<R: Record> Queue<R> {
         record
     }
 
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, record: &R) {
+        let words: &[u32] = bytemuck::cast_slice(std::slice::from_ref(record));
+        self.columns[..R::WORDS].iter_mut().zip(words).for_each(|(column, &word)| column.0[index] = word);
+    }
+
+    /// Replaces all the records.
+    pub fn assign(&mut self, records: &[R]) {
+        self.set_len(records.len());
+        records.iter().enumerate().for_each(|(index, record)| self.set(index, record));
+    }
+
     /// Returns the word at `offset` of every record.
     #[inline(always)]
     pub fn column<T: Pod>(&self, offset: usize) -> &[T] {
@@ -150,6 +162,13 @@ impl Columns {
     pub fn update<S: Simd, L: Lanes<S>>(&mut self, start: usize, offset: usize, mask: Mask<S>, values: L) {
         let old: L = Lanes::read(&Reader { simd: mask.simd(), columns: &self.0, start }, offset);
         mask.select(values, old).write(&mut Writer { columns: &mut self.0, start, order: None }, offset);
+    }
+
+    /// Multiplies the float at `offset` in the group at `start`.
+    #[inline(always)]
+    pub fn scale<S: Simd>(&mut self, start: usize, offset: usize, factor: Float<S>) {
+        let words = &mut self.0[offset].0[start..];
+        (Int::load(factor.simd(), words).as_float() * factor).to_bits().store(words);
     }
 
     /// Overwrites the words from `offset` on of one record.

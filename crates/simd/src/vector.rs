@@ -58,6 +58,18 @@ impl<S: Simd> Vector<S> {
         Self::grey(Float::splat(simd, 0.0))
     }
 
+    /// Applies `function` to each component.
+    #[inline(always)]
+    pub fn map(self, function: impl Fn(Float<S>) -> Float<S>) -> Self {
+        Self::new(function(self.x), function(self.y), function(self.z))
+    }
+
+    /// Returns `self` where `share` is 0, and `other` where it is 1.
+    #[inline(always)]
+    pub fn lerp(self, other: Self, share: Float<S>) -> Self {
+        (other - self).mul_add(share, self)
+    }
+
     /// Returns `self * factor + term`.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S, Float<S>>, term: Self) -> Self {

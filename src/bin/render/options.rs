@@ -23,6 +23,12 @@ pub struct RenderOptions {
     /// Width and height in pixels, such as 768x512 [default: the scene's]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<(u32, u32)>,
+    /// Render only this window, in pixels from the top left, such as 64x48+100+20 [default: the scene's]
+    #[arg(long, value_name = "WxH+X+Y", value_parser = parse_crop)]
+    crop: Option<[u32; 4]>,
+    /// Let camera rays pass through area lights, and see black in place of the environment
+    #[arg(long)]
+    hide_emitters: bool,
     /// The most segments in a path: 1 shows emitters, 2 adds direct light, -1 is unlimited [default: the scene's]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = depth())]
@@ -56,7 +62,9 @@ pub struct RenderOptions {
 impl RenderOptions {
     /// Returns a scene's settings, overridden by the flags that were given.
     pub fn apply(&self, mut settings: Settings) -> Settings {
-        (settings.width, settings.height) = self.size.unwrap_or((settings.width, settings.height));
+        self.size.iter().for_each(|&(width, height)| settings.resize(width, height));
+        settings.crop = self.crop.or(settings.crop);
+        settings.hide_emitters |= self.hide_emitters;
         settings.spp = self.spp.unwrap_or(settings.spp);
         settings.replicates = self.replicates.unwrap_or(settings.replicates);
         settings.seed = self.seed.unwrap_or(settings.seed);
@@ -135,4 +143,14 @@ pub fn parse_size(text: &str) -> Result<(u32, u32), &'static str> {
     let sides = text.split_once(['x', 'X', '×']);
     let size = sides.and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
     size.ok_or("expected a width and a height in pixels, such as 768x512")
+}
+
+/// Parses a window such as `64x48+100+20` to its left, top, width and height.
+fn parse_crop(text: &str) -> Result<[u32; 4], &'static str> {
+    let window = || {
+        let (size, corner) = text.split_once('+')?;
+        let ((width, height), (left, top)) = (parse_size(size).ok()?, corner.split_once('+')?);
+        Some([left.parse().ok()?, top.parse().ok()?, width, height])
+    };
+    window().ok_or("expected a size and a top left corner in pixels, such as 64x48+100+20")
 }

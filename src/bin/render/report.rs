@@ -64,7 +64,7 @@ impl<'a> Report<'a> {
     }
 
     fn pixels(&self) -> f64 {
-        f64::from(self.settings.width) * f64::from(self.settings.height)
+        self.settings.pixels() as f64
     }
 
     fn target_met(&self) -> Option<bool> {
@@ -91,7 +91,8 @@ impl<'a> Report<'a> {
     }
 
     pub fn summary(&self) -> String {
-        let Self { sampler, render_seconds, settings: Settings { width, height, simd, .. }, .. } = self;
+        let Self { sampler, render_seconds, settings: Settings { simd, .. }, .. } = self;
+        let [width, height] = self.settings.size();
         let (spp, rate) = ((self.spp * 10.0).round() / 10.0, self.paths as f64 / render_seconds / 1e6);
         let threads = rayon::current_num_threads();
         let plural = if threads == 1 { "" } else { "s" };
@@ -113,8 +114,8 @@ impl<'a> Report<'a> {
         json!({
             "scene": self.scene.to_string_lossy(),
             "sampler": self.sampler,
-            "width": settings.width,
-            "height": settings.height,
+            "width": settings.size()[0],
+            "height": settings.size()[1],
             "spp": if self.spp.fract() == 0.0 { json!(self.spp as u64) } else { json!(self.spp) },
             "replicates": settings.replicates,
             "estimated_error": self.error,

@@ -49,6 +49,9 @@ pub struct Arguments {
     /// Layers to add to EXR files, for denoisers: any of albedo, normal and depth
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     aov: Vec<Layer>,
+    /// Add an alpha channel to EXR and PNG files, which is 0 where the camera sees nothing
+    #[arg(long)]
+    alpha: bool,
     /// Save the render's state to this file, and resume from it if it exists
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
@@ -115,7 +118,7 @@ impl Arguments {
         scene.warnings().iter().for_each(console::warning);
 
         let mut settings = self.options.apply(scene.settings());
-        settings.layers.extend(&self.aov);
+        settings.layers.extend(self.aov.iter().copied().chain(self.alpha.then_some(Layer::Alpha)));
         (settings.target_error, settings.time_limit) = (self.target_error, self.time);
         let sampler_name = self.sampler.as_deref().or(scene.sampler()).unwrap_or(samplers::DEFAULT).to_owned();
         let sampler = chosen_sampler.map_or_else(|| samplers::create(&sampler_name), Ok)?;
@@ -149,7 +152,10 @@ impl Arguments {
         if self.shard.is_some() && outputs.iter().any(|path| is_png(path)) {
             return Err("a shard's part must be an .exr file; `render merge` can write a PNG".into());
         }
-        if !self.aov.is_empty() && !outputs.is_empty() && outputs.iter().all(|path| is_png(path)) {
+        if self.aov.iter().any(|&layer| layer != Layer::Alpha)
+            && !outputs.is_empty()
+            && outputs.iter().all(|path| is_png(path))
+        {
             return Err("--aov needs an .exr output, since a PNG has no layers".into());
         }
         outputs::refuse_to_replace(

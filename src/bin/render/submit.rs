@@ -158,8 +158,17 @@ fn flags(settings: &Settings, sampler: &str) -> Vec<String> {
          --light-samples={light_samples} --bsdf-samples={bsdf_samples}"
     );
     let layers = settings.layers.iter().map(|layer| format!("--aov={layer}"));
-    let filter = settings.sample_filter.then(|| "--sample-filter".to_owned());
-    plain.split(' ').map(str::to_owned).chain(layers).chain(filter).chain([format!("--sampler={sampler}")]).collect()
+    let switches = [(settings.sample_filter, "--sample-filter"), (settings.hide_emitters, "--hide-emitters")];
+    let switches = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
+    let crop = settings.crop.map(|[left, top, width, height]| format!("--crop={width}x{height}+{left}+{top}"));
+    plain
+        .split(' ')
+        .map(str::to_owned)
+        .chain(layers)
+        .chain(switches)
+        .chain(crop)
+        .chain([format!("--sampler={sampler}")])
+        .collect()
 }
 
 /// Submits the missing shards, and then the merge.

@@ -120,9 +120,15 @@ impl Arguments {
         let mut subject = Subject::new(options::short_name(path, &self.scenes), scene);
         subject.note = path.display().to_string();
         subject.reference = self.reference.as_deref().map(console::open_image).transpose()?;
-        let size = self.size.or(subject.reference.as_ref().map(|image| (image.width(), image.height())));
-        let settings = &mut subject.settings;
-        (settings.width, settings.height) = size.unwrap_or((settings.width, settings.height));
+        let (own, settings) = (subject.reference.as_ref().map(|it| (it.width(), it.height())), &mut subject.settings);
+        if let Some(size) = self.size.or(own) {
+            // A reference of a crop window is taken to be of the scene's own.
+            let whole = scene.settings();
+            let (width, height) =
+                if self.size.is_none() && whole.crop.is_some() { (whole.width, whole.height) } else { size };
+            (settings.width, settings.height, settings.crop) = (whole.width, whole.height, whole.crop);
+            settings.resize(width, height);
+        }
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
         settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);

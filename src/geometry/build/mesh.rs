@@ -14,9 +14,9 @@ use evenlight_simd::Slab;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::GeometryBuilder;
+use super::{GeometryBuilder, NewPatch};
 use crate::geometry::{
-    Bounds, NONE, Parallelogram, Patch, ROUNDING, SurfaceIds, UvMap,
+    Bounds, FIRST_TRIANGLE, NONE, Parallelogram, Patch, ROUNDING, SurfaceIds, UvMap,
     instance::Instance,
     triangle::{MeshVertex, NO_UV, PLAIN_UVS, Triangle},
 };
@@ -90,32 +90,27 @@ impl GeometryBuilder {
         }
     }
 
-    pub(super) fn add_mesh(
-        &mut self,
-        shape: &Shape,
-        mesh: &Mesh,
-        mut light_of: impl FnMut(Patch, &dyn Fn() -> UvMap) -> u32,
-    ) {
+    pub(super) fn add_mesh(&mut self, shape: &Shape, mesh: &Mesh, mut light_of: impl FnMut(NewPatch) -> u32) -> Bounds {
         let (material, first) = (shape.material as u32, self.triangles.len());
         let prototype = shareable(shape).and_then(|mesh| self.prototypes.get(&Arc::as_ptr(mesh).addr()));
         if let Some(&Prototype { number, center, half_size }) = prototype {
             let to_world = shape.to_world * DAffine3::from_translation(center);
             self.instances.push(Instance::new(number, &to_world, material, shape.flipped));
-            return self.placed.push(Bounds::of_transformed(half_size, &to_world));
+            return *self.placed.push_mut(Bounds::of_transformed(half_size, &to_world));
         }
         let bounds = self.add_triangles(mesh, &shape.to_world, shape.flipped, material);
         self.mesh_bounds = Some(self.mesh_bounds.map_or(bounds, |others| others.union(bounds)));
         if !shape.emits() {
-            return;
+            return bounds;
         }
         let vertices_of = |it: &Triangle| [it.a, it.b, it.c].map(|vertex| self.vertices[vertex as usize]);
         let corners_of = |it: &Triangle| vertices_of(it).map(|vertex| vertex.position);
-        let mut triangles = self.triangles[first..].iter_mut().peekable();
-        while let Some(triangle) = triangles.next() {
+        let mut triangles = self.triangles[first..].iter_mut().zip(FIRST_TRIANGLE + first as u32..).peekable();
+        while let Some((triangle, surface)) = triangles.next() {
             let (corners, vertices) = (corners_of(triangle), vertices_of(triangle));
             // One light is cheaper to pick than two, and its samples are better stratified.
             let next = triangles.peek().filter(|_| shape.emission.texture.is_none() && !shape.smooth_emission);
-            let whole = next.and_then(|next| parallelogram(corners, corners_of(next)));
+            let whole = next.and_then(|next| parallelogram(corners, corners_of(next.0)));
             let uvs = if mesh.uvs.is_empty() { PLAIN_UVS } else { vertices.map(|it| Vec2::new(it.u, it.v)) };
             let normals = vertices.map(|vertex| vertex.normal);
             let patch = match whole {
@@ -125,18 +120,19 @@ impl GeometryBuilder {
                 }
                 None => Patch::Triangle(corners),
             };
-            let light = light_of(patch, &|| UvMap::of_triangle(corners, uvs));
-            let members = [triangle].into_iter().chain(triangles.next_if(|_| whole.is_some()));
+            let light = light_of(NewPatch { patch, surface, uv_map: &|| UvMap::of_triangle(corners, uvs) });
+            let members = [triangle].into_iter().chain(triangles.next_if(|_| whole.is_some()).map(|next| next.0));
             members.for_each(|member| member.ids = self.surface_ids.len() as u32);
             self.surface_ids.push(SurfaceIds { material, light });
         }
+        bounds
     }
 
     /// Returns the bounds of the vertices.
     fn add_triangles(&mut self, mesh: &Mesh, to_world: &DAffine3, flipped: bool, material: u32) -> Bounds {
         let first = self.vertices.len();
         self.has_attributes |= !mesh.normals.is_empty() || !mesh.uvs.is_empty();
-        append(&mut self.colors, first, Vec3::ONE, &mesh.colors);
+        self.attributes.add(first, mesh);
         let to_world_normals = to_world.matrix3.inverse().transpose() * if flipped { -1.0 } else { 1.0 };
         let turn = |normal: &Vec3| (to_world_normals * normal.as_dvec3()).normalize_or_zero().as_vec3();
         let place = |(at, vertex): (usize, &mut MeshVertex)| {
@@ -188,14 +184,6 @@ fn parallelogram(first: [Vec3; 3], second: [Vec3; 3]) -> Option<Parallelogram> {
     let is_flat = gap.dot(unit).abs() <= f64::from(ROUNDING / 2.0) * (unit.abs().dot(a.abs()) + longest / 2.0);
     let is_parallel = gap.length() <= 1e-5 * normal.length() / longest;
     (is_flat && is_parallel).then(|| Parallelogram::new(b.midpoint(c), (b - a) / 2.0, (c - a) / 2.0, -normal))
-}
-
-/// Appends a vertex attribute, which takes no memory until some mesh has it.
-pub(super) fn append<T: Clone>(all: &mut Vec<T>, first: usize, absent: T, values: &[T]) {
-    if !values.is_empty() || !all.is_empty() {
-        all.resize(first, absent);
-        all.extend_from_slice(values);
-    }
 }
 
 /// Returns a vector on the front side, unless the triangle is too thin for single precision to tell which side that is.

@@ -7,7 +7,6 @@ use std::collections::HashMap;
 use evenlight_io::{Error, Result};
 use evenlight_scene::description::Shape;
 use evenlight_simd::Slab;
-use glam::Vec3;
 
 use super::{
     Bounds, FaceRow, Geometry, NONE, Patch, SurfaceIds, UvMap,
@@ -19,9 +18,19 @@ use super::{
     shape::{self, Analytic, Built, NewFace, Placement},
     triangle::{MeshVertex, Meshes, Triangle},
 };
+use crate::texture::AttributesBuilder;
 
 /// The most shapes that are tested one by one. Each costs about 1/100 of a traversal of the BVH.
 const MAX_LISTED: usize = 48;
+
+/// A face of an analytic shape, or a part of an emitting mesh, as it is added.
+#[derive(Clone, Copy)]
+pub(crate) struct NewPatch<'a> {
+    pub patch: Patch,
+    /// The number of its surface, or of the first of its two.
+    pub surface: u32,
+    pub uv_map: &'a dyn Fn() -> UvMap,
+}
 
 #[derive(Default)]
 pub(crate) struct GeometryBuilder {
@@ -31,7 +40,7 @@ pub(crate) struct GeometryBuilder {
     uv_maps: Option<Slab<UvMap>>,
     vertices: Slab<MeshVertex>,
     has_attributes: bool,
-    colors: Vec<Vec3>,
+    attributes: AttributesBuilder,
     /// The triangles of the meshes that are instanced come first, and `prototype_ends` divides them.
     triangles: Slab<Triangle>,
     prototype_ends: Vec<usize>,
@@ -46,27 +55,27 @@ pub(crate) struct GeometryBuilder {
 }
 
 impl GeometryBuilder {
-    /// Adds a shape. `light_of` returns the light that each patch of it becomes, or [`NONE`], and may ask for its uv
-    /// map.
-    pub fn add(&mut self, shape: &Shape, mut light_of: impl FnMut(Patch, &dyn Fn() -> UvMap) -> u32) -> Result<()> {
+    /// Adds a shape, and returns its bounds. `light_of` returns the light that each patch of it becomes, or [`NONE`].
+    pub fn add(&mut self, shape: &Shape, mut light_of: impl FnMut(NewPatch) -> u32) -> Result<Bounds> {
         let material = shape.material as u32;
         if let Some(mesh) = shape.geometry.as_mesh() {
-            self.add_mesh(shape, mesh, &mut light_of);
+            return Ok(self.add_mesh(shape, mesh, &mut light_of));
         }
         let placement = Placement { to_world: shape.to_world, outward: if shape.flipped { -1.0 } else { 1.0 } };
-        if let Some(Built { shape: mut analytic, bounds, faces }) = shape::build(&shape.geometry, &placement) {
-            analytic.first_face = self.faces.len() as u32;
-            self.shapes.push((analytic, bounds));
-            for NewFace { kind, params, uv_map, patch } in faces {
-                if patch.is_none() && shape.emits() {
-                    return Err(Error::new(format!("a shape of the kind {:?} cannot emit", shape.geometry)));
-                }
-                let light = patch.map_or(NONE, |patch| light_of(patch, &|| uv_map));
-                self.faces.grow(1)[0] = FaceRow { ids: SurfaceIds { material, light }, kind: kind as u32, params };
-                self.uv_maps.iter_mut().for_each(|uv_maps| uv_maps.grow(1)[0] = uv_map);
+        let Built { shape: mut analytic, bounds, faces } =
+            shape::build(&shape.geometry, &placement).expect("it is no mesh");
+        analytic.first_face = self.faces.len() as u32;
+        self.shapes.push((analytic, bounds));
+        for NewFace { kind, params, uv_map, patch } in faces {
+            if patch.is_none() && shape.emits() {
+                return Err(Error::new(format!("a shape of the kind {:?} cannot emit", shape.geometry)));
             }
+            let surface = self.faces.len() as u32;
+            let light = patch.map_or(NONE, |patch| light_of(NewPatch { patch, surface, uv_map: &|| uv_map }));
+            self.faces.grow(1)[0] = FaceRow { ids: SurfaceIds { material, light }, kind: kind as u32, params };
+            self.uv_maps.iter_mut().for_each(|uv_maps| uv_maps.grow(1)[0] = uv_map);
         }
-        Ok(())
+        Ok(bounds)
     }
 
     /// Returns the bounds of all the shapes.
@@ -75,7 +84,8 @@ impl GeometryBuilder {
         shapes.chain(&self.placed).chain(&self.mesh_bounds).copied().fold(Bounds::EMPTY, Bounds::union)
     }
 
-    /// `surfaces` is what [`bounds`](Self::bounds) gave. `lights` is `None` if any is infinitely far away.
+    /// `surfaces` is what [`bounds`](Self::bounds) gave. `lights` is `None` if any is infinitely far away, or if a
+    /// shadow ray may start off the surfaces.
     pub fn finish(mut self, surfaces: Bounds, lights: Option<Bounds>, has_environment: bool) -> Geometry {
         let flat_list = self.take_flat_list();
         let emits = |shape: &Analytic| self.faces[shape.first_face as usize].ids.light != NONE;
@@ -84,14 +94,13 @@ impl GeometryBuilder {
         let layout = Layout { surfaces, lights, only_listed_emit: !others_emit && !has_environment };
         let flat_list =
             FlatList::new(flat_list.into_iter().map(|(it, bounds)| (it, bounds, emits(&it))).collect(), &layout);
-        mesh::append(&mut self.colors, self.vertices.len(), Vec3::ONE, &[]);
         let first_placed = self.prototype_ends.last().map_or(0, |&end| end);
         let meshes = Meshes {
             triangles: self.triangles.into(),
             first_placed_triangle: first_placed as u32,
             vertices: self.vertices.into(),
             has_attributes: self.has_attributes,
-            colors: self.colors.into(),
+            attributes: self.attributes.finish(),
             surface_ids: self.surface_ids.into(),
             instances: self.instances.into(),
         };

@@ -26,11 +26,18 @@ pub(super) struct Inside {
     /// For each of them, the number of the ray that it stands for, and of its instance.
     outer_rays: Box<[u32; MOST_RAYS + 16]>,
     instances: Box<[u32; MOST_RAYS + 16]>,
+    /// Whether rays ignore the analytic faces that are their sources, as they always do triangles.
+    pub skips_sources: bool,
 }
 
 impl Default for Inside {
     fn default() -> Self {
-        Self { stream: Stream::default(), outer_rays: bytemuck::zeroed_box(), instances: bytemuck::zeroed_box() }
+        Self {
+            stream: Stream::default(),
+            outer_rays: bytemuck::zeroed_box(),
+            instances: bytemuck::zeroed_box(),
+            skips_sources: false,
+        }
     }
 }
 
@@ -50,6 +57,9 @@ pub(super) fn run<S: Simd, const ANY: bool>(simd: S, world: World, stream: &mut 
         let mut lanes =
             Ray { t_max: rays.t_max[ray], hit: rays.hit[ray], ..world.queue.get(world.first + ray) }.splat(simd);
         shape.intersect(&mut lanes);
+        if inside.skips_sources && lanes.hit.first() == lanes.source.first() {
+            continue;
+        }
         rays.hit[ray] = lanes.hit.first();
         rays.t_max[ray] = if ANY { lanes.hit.eq(NONE).select(lanes.t_max, OCCLUDED) } else { lanes.t_max }.first();
     }

@@ -24,6 +24,12 @@ pub(crate) struct Traversal {
     inside: Inside,
 }
 
+impl Traversal {
+    pub(in crate::geometry) fn skip_sources(&mut self, skips: bool) {
+        self.inside.skips_sources = skips;
+    }
+}
+
 impl Bvh {
     /// Lowers each ray's `t_max` to its nearest hit or, with `ANY`, only sets its `hit` if there is one. If
     /// neighbouring rays are much alike, `coherent` finds the same hits sooner.

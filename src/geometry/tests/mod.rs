@@ -44,7 +44,7 @@ impl Soup {
         let shape = |(geometry, to_world)| Shape::new(geometry, to_world, 0, 0.0.into());
         let shapes: Vec<Shape> = meshes.chain(spheres).map(shape).collect();
         let mut builder = GeometryBuilder::new(&shapes, false).unwrap();
-        shapes.iter().for_each(|shape| builder.add(shape, |_, _| NONE).unwrap());
+        shapes.iter().for_each(|shape| _ = builder.add(shape, |_| NONE).unwrap());
         let bounds = builder.bounds();
         builder.finish(bounds, None, false)
     }

@@ -10,7 +10,10 @@
 use evenlight_simd::{Float, Int, Mask, Queue, Simd, Vector, gather, record, simd};
 
 use super::ARRAY;
-use crate::{geometry::Ray, integrator::wavefront::Vertex};
+use crate::{
+    geometry::Ray,
+    integrator::wavefront::{CROSSING, Vertex},
+};
 
 record! {
     pub(super) struct KeyParts, KeyLanes {
@@ -97,7 +100,7 @@ pub(super) fn find_parts<S: Simd>(
     let (per_path, last_owner) = ((layout.length as f32).recip(), anchors.len() as u32 - 1);
     for start in vertices.groups(simd) {
         let vertex = vertices.load(simd, start);
-        let owner = ((vertex.path_id.to_float() + 0.5) * per_path).to_int().min(last_owner);
+        let owner = (((vertex.path_id & (CROSSING - 1)).to_float() + 0.5) * per_path).to_int().min(last_owner);
         let anchor = Vector::new(anchors.fetch(0, owner), anchors.fetch(1, owner), anchors.fetch(2, owner));
         let away = vertex.position - anchor;
         let seen = away * (away.length_squared().sqrt() + anchors.fetch(3, owner)).quick_recip();

@@ -21,11 +21,12 @@ const FORMAT: (&str, &str) = ("format", "1");
 /// The layer that holds the standard errors, with the dot that follows it.
 const ERRORS: &str = "stderr.";
 
-/// Returns the letters that name a layer's channels, after its name and a dot.
-fn letters(layer: Layer) -> &'static str {
+/// Returns what the names of a layer's channels start with, and the letters that end them.
+fn names(layer: Layer) -> (String, &'static str) {
     match layer {
-        Layer::Albedo => "RGB",
-        Layer::Normal => "XYZ",
-        Layer::Depth => "Z",
+        Layer::Albedo => (format!("{layer}."), "RGB"),
+        Layer::Normal => (format!("{layer}."), "XYZ"),
+        Layer::Depth => (format!("{layer}."), "Z"),
+        Layer::Alpha => (String::new(), "A"),
     }
 }

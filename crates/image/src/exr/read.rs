@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use super::{
     FORMAT, PREFIX,
     channels::{self, Model, Picture},
-    letters,
+    names,
     part::{Group, Part},
     primaries::{ColorSpace, Curve},
 };
@@ -59,12 +59,13 @@ pub(crate) fn read_layer(path: &Path, layer: Layer) -> Decoded<Vec<[f32; 3]>> {
     let mut file = BufReader::new(File::open(path)?);
     let headers = contain(|| MetaData::read_from_buffered(&mut file, false))??;
     let part = Part::new(&headers, channels::find(&headers.headers)?.part)?;
+    let (prefix, letters) = names(layer);
     let index = |letter: char| {
-        let name = format!("{layer}.{letter}");
+        let name = format!("{prefix}{letter}");
         let found = part.header.channels.list.iter().position(|channel| channel.name.as_slice() == name.as_bytes());
         found.map(Some).ok_or_else(|| format!("there is no channel {name}"))
     };
-    let group = letters(layer).chars().cycle().take(3).map(index).collect::<Result<_, _>>()?;
+    let group = letters.chars().cycle().take(3).map(index).collect::<Result<_, _>>()?;
     Ok(in_display_window(bytemuck::cast_vec(part.read(&mut file, &[group])?.remove(0)), part.header))
 }
 

@@ -19,7 +19,7 @@ use ::exr::{
 use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 
-use super::{ERRORS, FORMAT, PREFIX, letters};
+use super::{ERRORS, FORMAT, PREFIX, names};
 use crate::{Encoding, Image, encoding::fits_half};
 
 /// The bytes of a chunk before its samples: its first line and their number.
@@ -37,7 +37,7 @@ struct Channel<'a> {
 fn channels(image: &Image, half: bool) -> Vec<Channel<'_>> {
     let colors = [("", Some(image.pixels())), (ERRORS, image.standard_errors())];
     let colors = colors.into_iter().filter_map(|(prefix, values)| Some((prefix.to_owned(), "RGB", values?)));
-    let layers = image.layers.iter().map(|(layer, values)| (format!("{layer}."), letters(*layer), &**values));
+    let layers = image.layers.iter().map(|(layer, values)| (names(*layer).0, names(*layer).1, &**values));
     let each = colors.chain(layers).flat_map(|(prefix, letters, plane)| {
         let kind = if half && fits_half(plane) { SampleType::F16 } else { SampleType::F32 };
         letters.char_indices().map(move |(index, it)| Channel { name: format!("{prefix}{it}"), plane, index, kind })

@@ -1,8 +1,11 @@
 //! Cameras, as plain data.
 
-use glam::DAffine3;
+use std::sync::Arc;
 
-use crate::fingerprint::fingerprint;
+use glam::{DAffine3, DVec2};
+
+use super::Medium;
+use crate::fingerprint::{added, fingerprint};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Camera {
@@ -16,13 +19,26 @@ pub struct Camera {
     /// The radius of the lens: 0 for a pinhole.
     pub aperture: f64,
     pub focus_distance: f64,
+    /// How far the view moves right and down, in widths and heights of the image.
+    pub shift: Option<DVec2>,
+    /// The medium at the camera, where the file states it. Otherwise the shapes around the camera decide.
+    pub medium: Option<Arc<Medium>>,
 }
 
 impl Camera {
     /// Makes a camera with a vertical field of view and no clipping.
     pub fn pinhole(to_world: DAffine3, fov: f64) -> Self {
         let (projection, clip) = (Projection::Perspective { fov }, [0.0, f64::INFINITY]);
-        Self { to_world, projection, fov_axis: FovAxis::Height, clip, aperture: 0.0, focus_distance: 1.0 }
+        Self {
+            to_world,
+            projection,
+            fov_axis: FovAxis::Height,
+            clip,
+            aperture: 0.0,
+            focus_distance: 1.0,
+            shift: None,
+            medium: None,
+        }
     }
 }
 
@@ -44,10 +60,26 @@ pub enum FovAxis {
     Larger = 4,
 }
 
+impl FovAxis {
+    /// Returns this measure of an image.
+    pub fn span(self, size: DVec2) -> f64 {
+        match self {
+            Self::Width => size.x,
+            Self::Height => size.y,
+            Self::Diagonal => size.length(),
+            Self::Smaller => size.min_element(),
+            Self::Larger => size.max_element(),
+        }
+    }
+}
+
 fingerprint! {
     Camera {
-        Self { to_world, projection, fov_axis, clip, aperture, focus_distance } =>
-            "Self" [to_world, projection, *fov_axis as u8, clip[0], clip[1], aperture, focus_distance],
+        Self { to_world, projection, fov_axis, clip, aperture, focus_distance, shift, medium } =>
+            "Self" [
+                to_world, projection, *fov_axis as u8, clip[0], clip[1], aperture, focus_distance,
+                added("shift", shift), added("medium", medium)
+            ],
     }
     Projection {
         Self::Perspective { fov } => "Self::Perspective" [fov],

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 use strum::{EnumDiscriminants, VariantArray};
 
-use super::{Bitmap, Color};
-use crate::fingerprint::fingerprint;
+use super::{Bitmap, Color, TexturedValue};
+use crate::fingerprint::{fingerprint, flagged};
 
 /// A light that is not a shape. Directions have unit length.
 #[derive(Clone, Debug, PartialEq, EnumDiscriminants)]
@@ -23,6 +23,27 @@ pub enum Light {
         intensity: Color,
         inner_angle: f64,
         outer_angle: f64,
+        /// Whether it fades with the square of the cosine's excess, as in glTF, and not linearly with the angle.
+        fades_squared: bool,
+    },
+    /// A point that shines an image along its own z. The uv of a direction is 0.5 + `spread` · (x, y) / z.
+    Projector {
+        position: DVec3,
+        /// The columns are its own axes, which are orthonormal.
+        axes: DMat3,
+        spread: DVec2,
+        /// The intensity along z.
+        intensity: TexturedValue,
+        /// With a spot's inner and outer angle it is a textured spot. Without, it lights a plane ahead of it evenly, up to
+        /// the image's edge.
+        cone: Option<DVec2>,
+    },
+    /// A disk at infinity, whose angular radius is in degrees. `direction` is the one in which the light travels. A
+    /// scene has at most one.
+    Sun {
+        direction: DVec3,
+        irradiance: Color,
+        radius: f64,
     },
     /// `direction` is the one in which the light travels.
     Directional {
@@ -44,7 +65,10 @@ impl Light {
             Self::Point { position, intensity } | Self::Spot { position, intensity, .. } => {
                 f64::from(intensity.max_element()) / position.distance_squared(point).max(1.0)
             }
-            Self::Directional { irradiance, .. } => irradiance.max_element().into(),
+            Self::Projector { position, intensity: TexturedValue { constant: intensity, .. }, .. } => {
+                Self::Point { position, intensity }.rough_irradiance(point)
+            }
+            Self::Directional { irradiance, .. } | Self::Sun { irradiance, .. } => irradiance.max_element().into(),
             Self::Environment { .. } => 0.0,
         }
     }
@@ -53,8 +77,11 @@ impl Light {
 fingerprint! {
     Light {
         Self::Point { position, intensity } => "Self::Point" [position, intensity],
-        Self::Spot { position, direction, intensity, inner_angle, outer_angle } =>
-            "Self::Spot" [position, direction, intensity, inner_angle, outer_angle],
+        Self::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared } =>
+            "Self::Spot" [position, direction, intensity, inner_angle, outer_angle, flagged("squared", fades_squared)],
+        Self::Projector { position, axes, spread, intensity, cone } =>
+            "Projector" [position, axes, spread, intensity, cone],
+        Self::Sun { direction, irradiance, radius } => "Sun" [direction, irradiance, radius],
         Self::Directional { direction, irradiance } => "Self::Directional" [direction, irradiance],
         Self::Environment { radiance, map, to_world } => "Self::Environment" [radiance, map, to_world],
     }

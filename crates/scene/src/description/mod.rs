@@ -5,13 +5,21 @@
 #![allow(missing_docs, reason = "a field or a variant has a comment only where its name does not say it all")]
 
 mod camera;
+mod keys;
 mod light;
 mod material;
+mod medium;
 mod model;
+mod pbr;
+mod principled;
 mod shape;
 mod texture;
 
-pub use self::{camera::*, light::*, material::*, model::*, shape::*, texture::*};
+use std::sync::Arc;
+
+pub use self::{
+    camera::*, keys::*, light::*, material::*, medium::*, model::*, pbr::*, principled::*, shape::*, texture::*,
+};
 use crate::{Settings, fingerprint};
 
 #[derive(Clone, Debug)]
@@ -23,16 +31,41 @@ pub struct Description {
     pub materials: Vec<Material>,
     pub shapes: Vec<Shape>,
     pub lights: Vec<Light>,
+    /// The medium that fills the space outside all shapes.
+    pub medium: Option<Arc<Medium>>,
+    pub conventions: Conventions,
     /// What messages call emitting shapes, such as `file:line`, by their rising indices. Any may be missing.
     pub lamp_names: Vec<(usize, String)>,
     /// Each warning names its file and line.
     pub warnings: Vec<String>,
 }
 
+/// The points on which a file's own renderer departs from our defaults.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Conventions {
+    /// Whether surfaces behave as in Mitsuba: shading normals choose the side and may lose light, and a mask does not
+    /// dim emission.
+    pub mitsuba_surfaces: bool,
+    /// Whether passing through a surface is a bounce: it uses up a segment of the path, and hides a delta light.
+    pub crossings_count: bool,
+}
+
 impl Description {
-    /// Hashes all that can change a pixel, except the settings and the sampler, which a render may override.
+    /// Hashes all that can change a pixel, except the conventions, and the settings and the sampler, which a render may
+    /// override.
     pub fn fingerprint(&self) -> u128 {
-        let Self { camera, materials, shapes, lights, settings: _, sampler: _, lamp_names: _, warnings: _ } = self;
-        fingerprint::of(&[camera, materials, shapes, lights])
+        let Self {
+            camera,
+            materials,
+            shapes,
+            lights,
+            medium,
+            conventions: _,
+            settings: _,
+            sampler: _,
+            lamp_names: _,
+            warnings: _,
+        } = self;
+        fingerprint::of(&[camera, materials, shapes, lights, &fingerprint::added("medium", medium)])
     }
 }

@@ -1,12 +1,10 @@
 //! The scattering models: the data of each, its tag in the fingerprint, and its keys in a scene file.
 
-use std::ops::RangeInclusive;
-
 use evenlight_io::Result;
 use strum::{EnumDiscriminants, VariantArray};
 
-use super::{Color, TexturedValue};
-use crate::fingerprint::fingerprint;
+use super::{Color, Keys, MetallicRoughness, Principled, TexturedValue, keys::DEFAULT_IOR};
+use crate::fingerprint::{added, fingerprint, flagged};
 
 /// How a material scatters light. Indices of refraction are positive, and relative to the outside.
 #[derive(Clone, Debug, PartialEq, EnumDiscriminants)]
@@ -18,34 +16,61 @@ pub enum Model {
     Dielectric(Dielectric),
     ThinDielectric(ThinSheet),
     MetallicRoughness(MetallicRoughness),
+    Principled(Box<Principled>),
+    PrincipledThin(Box<Principled>),
+    /// A sheet that scatters diffusely to both sides. The value is its transmittance.
+    Translucent(TexturedValue),
+    Blend(Blend),
 }
 
 fingerprint! {
     Model {
         Self::Diffuse => "Self::Diffuse" [],
         Self::Plastic(Plastic { ior, roughness, tint, nonlinear }) =>
-            "Self::Plastic" [ior, roughness, tint, *nonlinear as u8],
-        Self::Conductor(Conductor { eta, k, roughness }) => "Self::Metal" [eta, k, roughness],
-        Self::Dielectric(Dielectric { ior, roughness, tint }) => "Self::Glass" [ior, roughness, tint],
-        Self::ThinDielectric(ThinSheet { ior, tint }) => "ThinDielectric" [ior, tint],
-        Self::MetallicRoughness(MetallicRoughness { metallic, roughness, ior }) =>
-            "Self::MetallicRoughness" [metallic, roughness, ior],
+            "Self::Plastic" [ior, roughness, tint.constant, *nonlinear as u8, added("tint", &tint.texture)],
+        Self::Conductor(Conductor { eta, k, roughness }) =>
+            "Self::Metal" [eta.constant, k.constant, roughness, added("eta", &eta.texture), added("k", &k.texture)],
+        Self::Dielectric(Dielectric { ior, roughness, tint }) =>
+            "Self::Glass" [ior, roughness, tint.constant, added("tint", &tint.texture)],
+        Self::ThinDielectric(ThinSheet { ior, tint }) =>
+            "ThinDielectric" [ior, tint.constant, added("tint", &tint.texture)],
+        Self::MetallicRoughness(MetallicRoughness { metallic, roughness, ior, layers }) =>
+            "Self::MetallicRoughness" [metallic, roughness, ior, added("layers", &layers.as_deref().cloned())],
+        Self::Principled(model) => "Principled" [model],
+        Self::PrincipledThin(model) => "PrincipledThin" [model],
+        Self::Translucent(transmittance) => "Translucent" [transmittance],
+        Self::Blend(Blend { weight, children, is_mirrored }) =>
+            "Blend" [weight, children[0], children[1], *is_mirrored as u8],
     }
 }
 
 impl Model {
-    /// Returns the model that a ray meets from behind, if this one bounds a solid that light enters.
-    pub fn inside(&self) -> Option<Self> {
+    /// Returns its index of refraction, if it bounds a solid that light enters.
+    pub fn solid_ior(&self) -> Option<f32> {
         match self {
-            Self::Dielectric(outside) => {
-                Some(Self::Dielectric(Dielectric { ior: outside.ior.recip(), ..outside.clone() }))
-            }
+            Self::Dielectric(model) => Some(model.ior),
+            Self::MetallicRoughness(model) => model.is_solid().then_some(model.ior),
+            Self::Principled(model) => (!model.transmission.is(0.0)).then_some(model.ior.level()),
             Self::Diffuse
             | Self::Plastic(_)
             | Self::Conductor(_)
             | Self::ThinDielectric(_)
-            | Self::MetallicRoughness(_) => None,
+            | Self::PrincipledThin(_)
+            | Self::Translucent(_)
+            | Self::Blend(_) => None,
         }
+    }
+
+    /// Returns the model that a ray meets from behind, if this one bounds a solid.
+    pub fn inside(&self) -> Option<Self> {
+        let (ior, mut inside) = (self.solid_ior()?.recip(), self.clone());
+        match &mut inside {
+            Self::Dielectric(model) => model.ior = ior,
+            Self::MetallicRoughness(model) => model.ior = ior,
+            Self::Principled(model) => (model.ior, model.is_inside) = (ior.into(), true),
+            _ => unreachable!("every solid has an inside"),
+        }
+        Some(inside)
     }
 }
 
@@ -61,31 +86,19 @@ impl ModelKind {
             Self::Conductor => ("metal", 1.0, Conductor::read),
             Self::Dielectric => ("glass", 1.0, Dielectric::read),
             Self::ThinDielectric => ("thin_glass", 1.0, ThinSheet::read),
-            Self::MetallicRoughness => ("pbr", 1.0, MetallicRoughness::read),
+            Self::MetallicRoughness => ("pbr", 1.0, |keys| MetallicRoughness::read(keys).map(Model::MetallicRoughness)),
+            Self::Principled => ("principled", 0.5, |keys| Principled::read(keys, false).map(Model::Principled)),
+            Self::PrincipledThin => {
+                ("principled_thin", 0.5, |keys| Principled::read(keys, true).map(Model::PrincipledThin))
+            }
+            Self::Translucent => ("translucent", 0.25, |keys| {
+                keys.allow(&["transmittance"])?;
+                keys.reflectance("transmittance", 0.25).map(Model::Translucent)
+            }),
+            Self::Blend => ("blend", 1.0, Blend::read),
         }
     }
 }
-
-/// The keys of one material in a scene file, like Mitsuba's `Properties`. An absent key gives `None`, and a bad value
-/// an error that names its line.
-pub trait Keys {
-    /// Fails if there is any key but these and those that all materials share.
-    fn allow(&self, keys: &[&str]) -> Result<()>;
-    fn boolean(&self, key: &str) -> Result<Option<bool>>;
-    fn number(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f32>>;
-    /// Reads three numbers, or one that stands for all three.
-    fn triple(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<Color>>;
-    /// Reads one of the `known` names.
-    fn choice<T: Copy>(&self, key: &str, known: &[(&str, T)]) -> Result<Option<T>>;
-    /// Reads a number from 0 to `most`, or a texture.
-    fn textured_number(&mut self, key: &str, most: f64) -> Result<Option<TexturedValue>>;
-    /// Reads an index of refraction, or the name of a substance.
-    fn ior(&self, key: &str) -> Result<Option<f32>>;
-    /// Reads the name of a metal, and returns its η and k.
-    fn metal(&self, key: &str) -> Result<Option<(Color, Color)>>;
-}
-
-const DEFAULT_IOR: f32 = 1.5;
 
 /// A dielectric coat over a diffuse base.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,33 +107,40 @@ pub struct Plastic {
     /// The coat is isotropic, so it ignores the stretch.
     pub roughness: Roughness,
     /// The factor on the coat's reflection.
-    pub tint: Color,
+    pub tint: TexturedValue,
     /// Whether light that the coat traps takes the base's colour at each bounce.
     pub nonlinear: bool,
 }
 
 impl Plastic {
     fn read(keys: &mut impl Keys) -> Result<Model> {
-        keys.allow(&["ior", "alpha", "distribution", "nonlinear"])?;
+        keys.allow(&["ior", "alpha", "distribution", "nonlinear", "specular_color"])?;
         let nonlinear = keys.boolean("nonlinear")?.unwrap_or(false);
         let ior = keys.ior("ior")?.unwrap_or(DEFAULT_IOR);
-        Ok(Model::Plastic(Self { ior, roughness: Roughness::read(keys)?, tint: Color::ONE, nonlinear }))
+        Ok(Model::Plastic(Self {
+            ior,
+            roughness: Roughness::read(keys)?,
+            tint: keys.reflectance("specular_color", 1.0)?,
+            nonlinear,
+        }))
     }
 }
 
 /// A metal, whose index of refraction is `eta` + i`k`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Conductor {
-    pub eta: Color,
-    pub k: Color,
+    /// Only the squares of these count, so a constant may be negative.
+    pub eta: TexturedValue,
+    pub k: TexturedValue,
     pub roughness: Roughness,
 }
 
 impl Conductor {
     fn read(keys: &mut impl Keys) -> Result<Model> {
-        keys.allow(&["name", "eta", "k", "alpha", "stretch", "distribution"])?;
+        keys.allow(&["name", "eta", "k", "alpha", "alpha_v", "stretch", "distribution", "compensate"])?;
         let (eta, k) = keys.metal("name")?.unwrap_or((Color::ZERO, Color::ONE));
-        let (eta, k) = (keys.triple("eta", 0.0..=1e3)?.unwrap_or(eta), keys.triple("k", 0.0..=1e3)?.unwrap_or(k));
+        let eta = keys.textured_color("eta", 1e3)?.unwrap_or(eta.into());
+        let k = keys.textured_color("k", 1e3)?.unwrap_or(k.into());
         Ok(Model::Conductor(Self { eta, k, roughness: Roughness::read(keys)? }))
     }
 }
@@ -131,14 +151,18 @@ pub struct Dielectric {
     pub ior: f32,
     pub roughness: Roughness,
     /// The factor on the reflection.
-    pub tint: Color,
+    pub tint: TexturedValue,
 }
 
 impl Dielectric {
     fn read(keys: &mut impl Keys) -> Result<Model> {
-        keys.allow(&["ior", "alpha", "stretch", "distribution"])?;
+        keys.allow(&["ior", "alpha", "alpha_v", "stretch", "distribution", "compensate", "specular_color"])?;
         let ior = keys.ior("ior")?.unwrap_or(DEFAULT_IOR);
-        Ok(Model::Dielectric(Self { ior, roughness: Roughness::read(keys)?, tint: Color::ONE }))
+        Ok(Model::Dielectric(Self {
+            ior,
+            roughness: Roughness::read(keys)?,
+            tint: keys.reflectance("specular_color", 1.0)?,
+        }))
     }
 }
 
@@ -147,33 +171,34 @@ impl Dielectric {
 pub struct ThinSheet {
     pub ior: f32,
     /// The factor on the reflection.
-    pub tint: Color,
+    pub tint: TexturedValue,
 }
 
 impl ThinSheet {
     fn read(keys: &mut impl Keys) -> Result<Model> {
-        keys.allow(&["ior"])?;
-        Ok(Model::ThinDielectric(Self { ior: keys.ior("ior")?.unwrap_or(DEFAULT_IOR), tint: Color::ONE }))
+        keys.allow(&["ior", "specular_color"])?;
+        Ok(Model::ThinDielectric(Self {
+            ior: keys.ior("ior")?.unwrap_or(DEFAULT_IOR),
+            tint: keys.reflectance("specular_color", 1.0)?,
+        }))
     }
 }
 
-/// glTF's core material.
+/// A random choice between two other materials of the description.
 #[derive(Clone, Debug, PartialEq)]
-pub struct MetallicRoughness {
-    pub metallic: TexturedValue,
-    /// The square root of alpha.
-    pub roughness: TexturedValue,
-    pub ior: f32,
+pub struct Blend {
+    /// The share of the second.
+    pub weight: TexturedValue,
+    pub children: [usize; 2],
+    /// Whether a ray from behind meets the children's fronts, and not their backs.
+    pub is_mirrored: bool,
 }
 
-impl MetallicRoughness {
+impl Blend {
     fn read(keys: &mut impl Keys) -> Result<Model> {
-        keys.allow(&["metallic", "roughness", "ior"])?;
-        Ok(Model::MetallicRoughness(Self {
-            metallic: keys.textured_number("metallic", 1.0)?.unwrap_or(1.0.into()),
-            roughness: keys.textured_number("roughness", 1.0)?.unwrap_or(1.0.into()),
-            ior: keys.ior("ior")?.unwrap_or(DEFAULT_IOR),
-        }))
+        keys.allow(&["materials", "weight"])?;
+        let (children, weight) = (keys.two_materials("materials")?, keys.fraction("weight", 0.5)?);
+        Ok(Model::Blend(Self { weight, children, is_mirrored: false }))
     }
 }
 
@@ -184,13 +209,17 @@ pub struct Roughness {
     pub alpha: TexturedValue,
     /// The width along v over that along u.
     pub stretch: f32,
+    /// The width along v, in place of the stretch.
+    pub alpha_v: Option<TexturedValue>,
     pub distribution: MicrofacetDistribution,
+    /// Whether the light that bounces more than once among the facets is given back.
+    pub compensated: bool,
 }
 
 impl Roughness {
     /// Makes an isotropic one.
     pub fn new(alpha: impl Into<TexturedValue>, distribution: MicrofacetDistribution) -> Self {
-        Self { alpha: alpha.into(), stretch: 1.0, distribution }
+        Self { alpha: alpha.into(), stretch: 1.0, alpha_v: None, distribution, compensated: false }
     }
 
     fn read(keys: &mut impl Keys) -> Result<Self> {
@@ -199,6 +228,8 @@ impl Roughness {
             distribution: keys.choice("distribution", &known)?.unwrap_or(MicrofacetDistribution::Ggx),
             alpha: keys.textured_number("alpha", 10.0)?.unwrap_or_default(),
             stretch: keys.number("stretch", 1e-3..=1e3)?.unwrap_or(1.0),
+            alpha_v: keys.textured_number("alpha_v", 10.0)?,
+            compensated: keys.boolean("compensate")?.unwrap_or(false),
         })
     }
 }
@@ -211,7 +242,8 @@ pub enum MicrofacetDistribution {
 
 fingerprint! {
     Roughness {
-        Self { alpha, stretch, distribution } => "Self" [alpha, stretch, distribution],
+        Self { alpha, stretch, alpha_v, distribution, compensated } =>
+            "Self" [alpha, stretch, distribution, added("v", alpha_v), flagged("compensated", compensated)],
     }
     MicrofacetDistribution {
         Self::Ggx => "Self::Ggx" [],

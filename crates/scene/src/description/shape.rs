@@ -6,7 +6,7 @@ use glam::{DAffine3, Vec2, Vec3};
 use strum::{EnumDiscriminants, VariantArray};
 
 use super::{Color, TexturedValue};
-use crate::fingerprint::fingerprint;
+use crate::fingerprint::{added, fingerprint, flagged};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Shape {
@@ -21,12 +21,22 @@ pub struct Shape {
     pub flipped: bool,
     /// Whether a mesh emits about its shading normals, as in Mitsuba, and not about those of its faces.
     pub smooth_emission: bool,
+    /// Whether the back emits too.
+    pub two_sided_emission: bool,
 }
 
 impl Shape {
     /// Makes one that emits from the front of its faces, if at all.
     pub fn new(geometry: Geometry, to_world: DAffine3, material: usize, emission: TexturedValue) -> Self {
-        Self { geometry, to_world, material, emission, flipped: false, smooth_emission: false }
+        Self {
+            geometry,
+            to_world,
+            material,
+            emission,
+            flipped: false,
+            smooth_emission: false,
+            two_sided_emission: false,
+        }
     }
 
     pub fn emits(&self) -> bool {
@@ -86,12 +96,31 @@ pub struct Mesh {
     /// A linear colour for each position, or none.
     pub colors: Vec<Color>,
     pub triangles: Vec<[u32; 3]>,
+    /// The further values that textures read.
+    pub attributes: Vec<Attribute>,
+}
+
+/// A named colour or grey for each position of a mesh.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Attribute {
+    pub name: String,
+    pub values: Vec<Color>,
+}
+
+impl Attribute {
+    /// The name by which a texture reads a mesh's `colors`.
+    pub const COLOR: &str = "color";
+    /// The name of the alpha of those colours.
+    pub const ALPHA: &str = "alpha";
 }
 
 fingerprint! {
     Shape {
-        Self { geometry, to_world, material, emission, flipped, smooth_emission } =>
-            "Self" [geometry, to_world, material, emission, *flipped as u8 | (*smooth_emission as u8) << 1],
+        Self { geometry, to_world, material, emission, flipped, smooth_emission, two_sided_emission } =>
+            "Self" [
+                geometry, to_world, material, emission, *flipped as u8 | (*smooth_emission as u8) << 1,
+                flagged("two-sided", two_sided_emission)
+            ],
     }
     Geometry {
         Self::Sphere => "Self::Sphere" [],
@@ -102,6 +131,13 @@ fingerprint! {
         Self::Mesh(mesh) => "Self::Mesh" [mesh],
     }
     Mesh {
-        Self { positions, normals, uvs, colors, triangles } => "Self" [positions, normals, uvs, colors, triangles],
+        Self { positions, normals, uvs, colors, triangles, attributes } =>
+            "Self" [
+                positions, normals, uvs, colors, triangles,
+                added("attributes", &(!attributes.is_empty()).then(|| attributes.clone()))
+            ],
+    }
+    Attribute {
+        Self { name, values } => "Attribute" [name.as_bytes().to_vec(), values],
     }
 }

@@ -39,7 +39,58 @@ impl From<Texture> for TexturedValue {
     }
 }
 
+impl From<Pattern> for TexturedValue {
+    fn from(pattern: Pattern) -> Self {
+        Texture { pattern, to_pattern: Affine2::IDENTITY }.into()
+    }
+}
+
 impl TexturedValue {
+    /// Returns the product of two values.
+    pub fn times(&self, other: &Self) -> Self {
+        let constant = self.constant * other.constant;
+        let alone = |value: &Self| Self { constant: Color::ONE, ..value.clone() };
+        let texture = match (&self.texture, &other.texture) {
+            _ if constant == Color::ZERO => None,
+            (Some(_), Some(_)) => Self::from(Pattern::mix(alone(self), 0.0.into(), alone(other))).texture,
+            (one, another) => one.clone().or(another.clone()),
+        };
+        Self { constant, texture }
+    }
+
+    /// Returns it as a grey, unless its texture has colours.
+    pub fn as_level(&self) -> Self {
+        Self { constant: Color::splat(self.level()), ..self.clone() }
+    }
+
+    /// Returns whether it is this grey everywhere.
+    pub fn is(&self, grey: f32) -> bool {
+        self.constant == Color::splat(grey) && (self.texture.is_none() || grey == 0.0)
+    }
+
+    /// Calls `visit` on each pattern that a lookup reads.
+    pub fn each_pattern(&self, visit: &mut dyn FnMut(&Pattern)) {
+        let Some(texture) = &self.texture else { return };
+        visit(&texture.pattern);
+        match &texture.pattern {
+            Pattern::Mix(parts) => parts.iter().for_each(|part| part.each_pattern(visit)),
+            Pattern::Step(value, _) => value.each_pattern(visit),
+            Pattern::Image { .. } | Pattern::Checker(_) | Pattern::Attribute(_) => {}
+        }
+    }
+
+    /// Returns whether a lookup reads an attribute of a mesh.
+    pub fn reads_attributes(&self) -> bool {
+        let mut reads = false;
+        self.each_pattern(&mut |pattern| reads |= matches!(pattern, Pattern::Attribute(_)));
+        reads
+    }
+
+    /// Estimates the mean colour.
+    pub fn mean(&self) -> Color {
+        self.constant * self.texture.as_ref().map_or(Color::ONE, |texture| texture.pattern.mean())
+    }
+
     /// Returns the constant as one number.
     pub fn level(&self) -> f32 {
         let Color { x, y, z } = self.constant;
@@ -66,6 +117,12 @@ pub enum Pattern {
     Image { bitmap: Arc<Bitmap>, srgb: bool, channel: Channel, nearest: bool, wrap: [Wrap; 2] },
     /// Two by two squares in each unit square. The first colour is where both coordinates are below one half.
     Checker([Color; 2]),
+    /// A mesh's [`Attribute`](super::Attribute) of this name. It is white where there is none.
+    Attribute(String),
+    /// A weight, and the values where that is 0 and 1, channel by channel. All three see the surface's own uv.
+    Mix(Box<[TexturedValue; 3]>),
+    /// White where the value's luminance is at least the threshold, and black elsewhere.
+    Step(TexturedValue, f32),
 }
 
 impl Pattern {
@@ -74,10 +131,21 @@ impl Pattern {
         Self::Image { bitmap, srgb, channel: Channel::Color, nearest: false, wrap: [Wrap::Repeat; 2] }
     }
 
-    /// Returns the mean of the colours, which takes a pass over an image. Alpha counts as white.
+    /// Returns an image's width over its height, or 1.
+    pub fn aspect(&self) -> f64 {
+        if let Self::Image { bitmap, .. } = self { f64::from(bitmap.width) / f64::from(bitmap.height) } else { 1.0 }
+    }
+
+    pub fn mix(weight: TexturedValue, from: TexturedValue, to: TexturedValue) -> Self {
+        Self::Mix(Box::new([weight, from, to]))
+    }
+
+    /// Returns the mean of the colours, which takes a pass over an image. Alpha, an attribute and a step count as white,
+    /// and a mix as even.
     pub fn mean(&self) -> Color {
         match self {
-            Self::Image { channel: Channel::Alpha, .. } => Color::ONE,
+            Self::Image { channel: Channel::Alpha, .. } | Self::Attribute(_) | Self::Step(..) => Color::ONE,
+            Self::Mix(parts) => parts[1].mean().midpoint(parts[2].mean()),
             Self::Image { bitmap, srgb, .. } => bitmap.mean(*srgb),
             Self::Checker([first, second]) => first.midpoint(*second),
         }
@@ -155,6 +223,9 @@ fingerprint! {
         Self::Image { bitmap, srgb, channel, nearest, wrap } =>
             "Self::Image" [bitmap, *srgb as u8, *channel as u8, *nearest as u8, wrap[0] as u8, wrap[1] as u8],
         Self::Checker([first, second]) => "Self::Checker" [first, second],
+        Self::Attribute(name) => "Attribute" [name.as_bytes().to_vec()],
+        Self::Mix(parts) => "Mix" [parts[0], parts[1], parts[2]],
+        Self::Step(value, threshold) => "Step" [value, threshold],
     }
     Bitmap {
         Self { width, height, texels } => "Self" [width, height, texels],

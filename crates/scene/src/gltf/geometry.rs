@@ -8,7 +8,7 @@ use gltf::json::{
 
 use super::{Outcome, accessor::Accessor, document::Document, pose::Pose};
 use crate::{
-    description::Mesh,
+    description::{Attribute, Mesh},
     mesh::{Smoothing, normals},
 };
 
@@ -43,7 +43,7 @@ impl<'a> Vertices<'a> {
 pub(super) fn read(
     document: &Document,
     primitive: &Primitive,
-    uv_set: u32,
+    (uv_set, keeps_alpha): (u32, bool),
     pose: &Pose,
     smoothing: Smoothing,
 ) -> Outcome<Option<Mesh>> {
@@ -69,8 +69,9 @@ pub(super) fn read(
     if let Some(colors) = vertices.attribute(Semantic::Colors(0), 3)?.map(Accessor::fractions) {
         let clamped = |value: f32| if value > 0.0 { value.min(1.0) } else { 0.0 };
         mesh.colors = vertices.vectors(&colors).map(|color| color.map(clamped)).collect();
-        if vertices.values(&colors).any(|[_, _, _, alpha]| alpha < 1.0) {
-            document.warn("the alpha of vertex colours is ignored");
+        if keeps_alpha && vertices.values(&colors).any(|[_, _, _, alpha]| alpha < 1.0) {
+            let values = vertices.values(&colors).map(|[_, _, _, alpha]| Vec3::splat(clamped(alpha as f32))).collect();
+            mesh.attributes.push(Attribute { name: Attribute::ALPHA.into(), values });
         }
     }
     pose.apply(&vertices, &mut mesh)?;

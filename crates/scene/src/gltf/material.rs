@@ -6,12 +6,12 @@ use serde_json::Value;
 use super::{
     Outcome,
     document::{Document, item},
-    texture::{Textures, number},
+    layers,
+    texture::{Textures, color, fraction, number},
 };
 use crate::{
     description::{
-        Channel, Color, Dielectric, Material, MetallicRoughness, MicrofacetDistribution, Model, NormalPerturbation,
-        Pattern, Roughness, Texture, TexturedValue,
+        Attribute, Channel, Color, Material, MetallicRoughness, Model, NormalPerturbation, Pattern, TexturedValue,
     },
     limits::MAX_EMISSION,
 };
@@ -24,14 +24,25 @@ pub(super) struct Surface {
     pub material: Material,
     pub emission: TexturedValue,
     pub uv_set: u32,
+    pub is_double_sided: bool,
+    /// Whether alpha counts, and so that of the vertices' colours.
+    pub has_alpha: bool,
 }
 
-/// Reads a material, or glTF's default one if there is no `index`. `colored` says that the mesh has vertex colours.
+/// What a material must know of its mesh.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct MeshTraits {
+    pub has_colors: bool,
+    pub has_alpha: bool,
+    pub is_closed: bool,
+}
+
+/// Reads a material, or glTF's default one if there is no `index`.
 pub(super) fn read(
     document: &Document,
     textures: &mut Textures,
     index: Option<usize>,
-    colored: bool,
+    mesh: MeshTraits,
 ) -> Outcome<Surface> {
     let json = index.map(|index| item(&document.root.materials, index, "material")).transpose()?;
     let json = serde_json::to_value(json).map_err(|cause| cause.to_string())?;
@@ -43,41 +54,36 @@ pub(super) fn read(
     };
     textures.uv_set = None;
     let base = textures.read(color(factor, 1.0), image, Channel::Color, true)?;
-    let mut material = Material { vertex_colors: colored, ..Material::new(Model::Diffuse, base) };
-    if json["alphaMode"] == "MASK" || json["alphaMode"] == "BLEND" {
+    let mut material = Material { vertex_colors: mesh.has_colors, ..Material::new(Model::Diffuse, base) };
+    let has_alpha = json["alphaMode"] == "MASK" || json["alphaMode"] == "BLEND";
+    if has_alpha {
         material.opacity = textures.read(Vec3::splat(fraction(&factor[3], 1.0)), image, Channel::Alpha, false)?;
+        if mesh.has_alpha {
+            material.opacity = material.opacity.times(&Pattern::Attribute(Attribute::ALPHA.into()).into());
+        }
         material.cutoff = (json["alphaMode"] == "MASK").then(|| number(&json["alphaCutoff"], 0.5).max(0.0));
     }
 
-    let mut emission = TexturedValue::default();
+    let mut emission;
     if extensions["KHR_materials_unlit"].is_null() {
         material.model = match glossy {
-            Value::Null => metallic_roughness(document, textures, &json)?,
+            Value::Null => metallic_roughness(textures, &json, mesh.is_closed)?,
             _ => specular_glossiness(document, glossy, &mut material.color),
         };
+        material.boundary = layers::boundary(extensions, &material.model);
         let map = textures.read(Vec3::ONE, &json["normalTexture"], Channel::Color, false)?;
         let strength = number(&json["normalTexture"]["scale"], 1.0);
         material.perturbation =
             map.texture.is_some().then_some(NormalPerturbation::Normals { map, strength, follows_v: true });
         emission = emissive(textures, &json)?;
-    } else if colored {
-        document.warn("an unlit material with vertex colours is rendered as diffuse");
     } else {
         emission = std::mem::take(&mut material.color);
+        if std::mem::take(&mut material.vertex_colors) {
+            emission = emission.times(&Pattern::Attribute(Attribute::COLOR.into()).into());
+        }
     }
-    if json["doubleSided"] == true && emission.constant != Color::ZERO {
-        document.warn("a double-sided material emits from its front alone");
-    }
-    Ok(Surface { material, emission, uv_set: textures.uv_set.unwrap_or(0) })
-}
-
-/// Reads a number, clamped to [0, 1].
-fn fraction(json: &Value, default: f32) -> f32 {
-    number(json, default).clamp(0.0, 1.0)
-}
-
-fn color(json: &Value, default: f32) -> Color {
-    [0, 1, 2].map(|channel| fraction(&json[channel], default)).into()
+    let (uv_set, is_double_sided) = (textures.uv_set.unwrap_or(0), json["doubleSided"] == true);
+    Ok(Surface { material, emission, uv_set, is_double_sided, has_alpha })
 }
 
 fn emissive(textures: &mut Textures, json: &Value) -> Outcome<TexturedValue> {
@@ -91,8 +97,7 @@ fn emissive(textures: &mut Textures, json: &Value) -> Outcome<TexturedValue> {
     Ok(if is_lost { TexturedValue::default() } else { emission })
 }
 
-/// Reads the core model, which becomes a dielectric if it mostly transmits.
-fn metallic_roughness(document: &Document, textures: &mut Textures, json: &Value) -> Outcome<Model> {
+fn metallic_roughness(textures: &mut Textures, json: &Value, is_closed: bool) -> Outcome<Model> {
     let (pbr, extensions) = (&json["pbrMetallicRoughness"], &json["extensions"]);
     let mut read = |key: &str, channel| {
         textures.read(Vec3::splat(fraction(&pbr[key], 1.0)), &pbr["metallicRoughnessTexture"], channel, false)
@@ -101,42 +106,15 @@ fn metallic_roughness(document: &Document, textures: &mut Textures, json: &Value
     // An index of 0 stands for an infinite one.
     let ior = number(&extensions["KHR_materials_ior"]["ior"], 1.5);
     let ior = if ior == 0.0 { 100.0 } else { ior.clamp(1.0, 100.0) };
-
-    let (transmission, volume) = (&extensions["KHR_materials_transmission"], &extensions["KHR_materials_volume"]);
-    let dielectric = if metallic.texture.is_some() { 1.0 } else { 1.0 - metallic.level() };
-    let transmitted = fraction(&transmission["transmissionFactor"], 0.0) * dielectric;
-    let is_textured = metallic.texture.is_some() || roughness.texture.is_some();
-    if transmitted > 0.0 && (transmitted < 1.0 || is_textured || !transmission["transmissionTexture"].is_null()) {
-        document.warn("partial or textured transmission is rendered as uniform glass from 0.5 up, and else as opaque");
-    }
-    if transmitted < 0.5 {
-        return Ok(Model::MetallicRoughness(MetallicRoughness { metallic, roughness, ior }));
-    }
-    if number(&volume["thicknessFactor"], 0.0) <= 0.0 {
-        document.warn("thin-walled transmission is rendered as solid glass");
-    } else if color(&volume["attenuationColor"], 1.0) != Color::ONE {
-        document.warn("a volume's attenuation is ignored");
-    }
-    let alpha = (roughness.level() * roughness.texture.as_deref().map_or(1.0, mean_green)).powi(2);
-    Ok(Model::Dielectric(Dielectric {
-        ior,
-        roughness: Roughness::new(alpha, MicrofacetDistribution::Ggx),
-        tint: Color::ONE,
-    }))
-}
-
-/// Returns the mean of a texture's green channel, which holds the roughness.
-fn mean_green(texture: &Texture) -> f32 {
-    let Pattern::Image { bitmap, .. } = &texture.pattern else { return 1.0 };
-    bitmap.mean(false).y.min(1.0)
+    let layers = layers::read(textures, extensions, is_closed)?.if_any();
+    Ok(Model::MetallicRoughness(MetallicRoughness { metallic, roughness, ior, layers }))
 }
 
 /// Solves for the metalness that gives the same diffuse and specular brightness, as Khronos's converter does.
 fn specular_glossiness(document: &Document, json: &Value, base: &mut TexturedValue) -> Model {
     document.warn("specular-glossiness is rendered as the nearest metallic-roughness, without its specular texture");
-    let model = |metallic: f32, roughness: f32| {
-        Model::MetallicRoughness(MetallicRoughness { metallic: metallic.into(), roughness: roughness.into(), ior: 1.5 })
-    };
+    let model =
+        |metallic: f32, roughness: f32| Model::MetallicRoughness(MetallicRoughness::new(metallic, roughness, 1.5));
     let glossiness = fraction(&json["glossinessFactor"], 1.0);
     if !json["specularGlossinessTexture"].is_null() {
         return model(0.0, 1.0 - glossiness / 2.0);

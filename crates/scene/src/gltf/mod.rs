@@ -7,6 +7,7 @@ mod accessor;
 mod document;
 mod draco;
 mod geometry;
+mod layers;
 mod material;
 mod meshopt;
 mod nodes;
@@ -24,18 +25,18 @@ use gltf::json::{Node, mesh::Semantic, validation::Checked::Valid};
 
 use self::{
     document::{Document, item},
-    material::Surface,
+    material::{MeshTraits, Surface},
     pose::Pose,
     texture::Textures,
 };
 use super::{
     asset::Asset,
     bitmap::Bitmaps,
-    mesh::{SharedMesh, Smoothing, extent_of},
+    mesh::{SharedMesh, Smoothing, closure::enclosed_volume, extent_of},
     placement,
 };
 use crate::{
-    description::{Geometry, Mesh, Shape, TexturedValue},
+    description::{Geometry, Mesh, Model, Shape},
     limits::{MAX_SHAPES, MAX_TRIANGLES},
 };
 
@@ -55,7 +56,8 @@ pub(super) fn read(
         smoothing,
         textures: Textures::new(&document, bitmaps),
         asset: Asset::default(),
-        bindings: HashMap::new(),
+        surfaces: HashMap::new(),
+        places: HashMap::new(),
         meshes: HashMap::new(),
         triangles: 0,
     };
@@ -70,8 +72,10 @@ struct Builder<'a> {
     smoothing: Smoothing,
     textures: Textures<'a>,
     asset: Asset,
-    /// The materials read so far, by their index in the file and whether the mesh has vertex colours.
-    bindings: HashMap<(Option<usize>, bool), MaterialBinding>,
+    /// The materials read so far, by their index in the file and the traits of the mesh.
+    surfaces: HashMap<(Option<usize>, MeshTraits), Arc<Surface>>,
+    /// The indices in the asset of those that are in use.
+    places: HashMap<(Option<usize>, MeshTraits), usize>,
     meshes: HashMap<PosedMesh, Arc<[Part]>>,
     /// The number of triangles so far, counting a shared mesh once.
     triangles: usize,
@@ -82,13 +86,8 @@ type PosedMesh = (usize, Option<usize>, Vec<u32>);
 /// A primitive's geometry and material.
 type Part = (SharedMesh, MaterialBinding);
 
-/// An index into the asset's materials, with the emission and the uv set that go with it.
-#[derive(Clone)]
-struct MaterialBinding {
-    material: usize,
-    emission: TexturedValue,
-    uv_set: u32,
-}
+/// An index into the asset's materials, with all that goes with it.
+type MaterialBinding = (usize, Arc<Surface>);
 
 impl Builder<'_> {
     fn build(mut self) -> Outcome<Asset> {
@@ -141,25 +140,32 @@ impl Builder<'_> {
     fn parts(&mut self, mesh: &gltf::json::Mesh, pose: &Pose) -> Outcome<Vec<Part>> {
         let mut parts = Vec::new();
         for primitive in &mesh.primitives {
-            let colored = primitive.attributes.contains_key(&Valid(Semantic::Colors(0)));
-            let binding = self.binding(primitive.material.map(|material| material.value()), colored)?;
-            if let Some(mesh) = geometry::read(self.document, primitive, binding.uv_set, pose, self.smoothing)? {
-                parts.push((self.share(mesh)?, binding));
-            }
+            let has_colors = primitive.attributes.contains_key(&Valid(Semantic::Colors(0)));
+            let (index, mut traits) =
+                (primitive.material.map(|it| it.value()), MeshTraits { has_colors, ..Default::default() });
+            let surface = self.surface(index, traits)?;
+            let needs = (surface.uv_set, surface.has_alpha);
+            let Some(mesh) = geometry::read(self.document, primitive, needs, pose, self.smoothing)? else { continue };
+            let is_pane = matches!(&surface.material.model, Model::MetallicRoughness(it) if it.is_glassy());
+            traits.is_closed = is_pane && surface.material.boundary.is_none() && enclosed_volume(&mesh).is_some();
+            traits.has_alpha = !mesh.attributes.is_empty();
+            let surface = self.surface(index, traits)?;
+            let place = *self.places.entry((index, traits)).or_insert_with(|| {
+                self.asset.materials.push(surface.material.clone());
+                self.asset.materials.len() - 1
+            });
+            parts.push((self.share(mesh)?, (place, surface)));
         }
         Ok(parts)
     }
 
     /// Reads a material, unless that was done before.
-    fn binding(&mut self, index: Option<usize>, colored: bool) -> Outcome<MaterialBinding> {
-        if let Some(binding) = self.bindings.get(&(index, colored)) {
-            return Ok(binding.clone());
+    fn surface(&mut self, index: Option<usize>, traits: MeshTraits) -> Outcome<Arc<Surface>> {
+        if !self.surfaces.contains_key(&(index, traits)) {
+            let surface = material::read(self.document, &mut self.textures, index, traits)?;
+            self.surfaces.insert((index, traits), surface.into());
         }
-        let Surface { material, emission, uv_set } = material::read(self.document, &mut self.textures, index, colored)?;
-        let binding = MaterialBinding { material: self.asset.materials.len(), emission, uv_set };
-        self.asset.materials.push(material);
-        self.bindings.insert((index, colored), binding.clone());
-        Ok(binding)
+        Ok(self.surfaces[&(index, traits)].clone())
     }
 
     /// Counts a mesh against the limit, and makes it shareable.
@@ -186,8 +192,8 @@ impl Builder<'_> {
             to_world = DAffine3::IDENTITY;
             check(&shared, to_world)?;
         }
-        let (geometry, emission) = (Geometry::Mesh(shared.mesh), binding.emission.clone());
-        self.asset.shapes.push(Shape::new(geometry, to_world, binding.material, emission));
+        let shape = Shape::new(Geometry::Mesh(shared.mesh), to_world, binding.0, binding.1.emission.clone());
+        self.asset.shapes.push(Shape { two_sided_emission: shape.emits() && binding.1.is_double_sided, ..shape });
         Ok(())
     }
 }

@@ -35,6 +35,15 @@ pub(super) fn number(json: &Value, default: f32) -> f32 {
     json.as_f64().map(|number| number as f32).filter(|number| number.is_finite()).unwrap_or(default)
 }
 
+/// Reads a number, clamped to [0, 1].
+pub(super) fn fraction(json: &Value, default: f32) -> f32 {
+    number(json, default).clamp(0.0, 1.0)
+}
+
+pub(super) fn color(json: &Value, default: f32) -> Vec3 {
+    [0, 1, 2].map(|channel| fraction(&json[channel], default)).into()
+}
+
 impl<'a> Textures<'a> {
     pub fn new(document: &'a Document, bitmaps: Option<&'a mut Bitmaps>) -> Self {
         Self { document, bitmaps, images: HashMap::new(), uv_set: None }

@@ -1,5 +1,6 @@
 //! The code that all mesh formats share: polygons, normals, parts and bounds.
 
+pub(super) mod closure;
 pub(super) mod normals;
 pub(super) mod parts;
 pub(super) mod polygon;

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, ops::Range};
 
 use glam::{Vec2, Vec3};
 
-use crate::description::{Geometry, Mesh, Shape};
+use crate::description::{Attribute, Geometry, Mesh, Shape};
 
 /// A label for each triangle, run-length encoded as the first triangle and the label of each run.
 #[derive(Default)]
@@ -55,13 +55,22 @@ pub(crate) fn split(whole: Mesh, runs: &Runs) -> Vec<(usize, Mesh)> {
         };
         let triangles = ranges.into_iter().flatten().map(|at| whole.triangles[at].map(&mut renumber)).collect();
         used.iter().for_each(|&vertex| numbers[vertex] = u32::MAX);
-        let (positions, normals) = (pick(&whole.positions, &used), pick(&whole.normals, &used));
-        (
-            label,
-            Mesh { positions, normals, uvs: pick(&whole.uvs, &used), colors: pick(&whole.colors, &used), triangles },
-        )
+        (label, of_vertices(&whole, &used, triangles))
     };
     ranges.into_iter().map(part).collect()
+}
+
+/// Makes a mesh whose vertices are those of `whole` with these numbers.
+pub(crate) fn of_vertices(whole: &Mesh, vertices: &[usize], triangles: Vec<[u32; 3]>) -> Mesh {
+    let attribute = |it: &Attribute| Attribute { name: it.name.clone(), values: pick(&it.values, vertices) };
+    Mesh {
+        positions: pick(&whole.positions, vertices),
+        normals: pick(&whole.normals, vertices),
+        uvs: pick(&whole.uvs, vertices),
+        colors: pick(&whole.colors, vertices),
+        triangles,
+        attributes: whole.attributes.iter().map(attribute).collect(),
+    }
 }
 
 fn pick<T: Copy>(values: &[T], vertices: &[usize]) -> Vec<T> {

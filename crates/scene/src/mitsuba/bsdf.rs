@@ -6,16 +6,17 @@ use evenlight_io::Result;
 
 use super::{
     plugin::Plugin,
-    spectrum::Role::{Number, Reflectance, Unbounded},
-    texture::{Textures, color},
+    principled,
+    spectrum::Role::{Number, Reflectance, Signed, Unbounded},
+    texture::Textures,
     value::Value,
 };
 use crate::{
     description::{
-        Back, Conductor, Dielectric, Material, MetallicRoughness, MicrofacetDistribution, Model, NormalPerturbation,
-        Plastic, Roughness, TexturedValue, ThinSheet,
+        Back, Conductor, Dielectric, Material, MicrofacetDistribution, Model, Plastic, Roughness, TexturedValue,
+        ThinSheet,
     },
-    limits::{MAX_COORDINATE, MAX_XML_NESTING},
+    limits::MAX_XML_NESTING,
     substances,
 };
 
@@ -34,9 +35,20 @@ const SUPPORTED: &[&str] = &[
     "bumpmap",
     "null",
     "principled",
+    "principledthin",
+    "blendbsdf",
+    "mixturebsdf",
+    "difftrans",
 ];
 /// The least alpha of Mitsuba's rough plugins.
 const MIN_ALPHA: f32 = 1e-4;
+
+/// What holds for a material, with all that it blends.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
+    pub depth: usize,
+    pub transmits: bool,
+}
 
 /// The scene's materials, each read once however often it is referred to.
 #[derive(Default)]
@@ -47,6 +59,8 @@ pub(super) struct Materials {
     by_object: HashMap<usize, usize>,
     /// The indices of the default materials, of shapes that do not emit and that do.
     defaults: [Option<usize>; 2],
+    /// The traits of each blend, by its children.
+    pub blends: HashMap<[usize; 2], Traits>,
     /// The present depth of nested BSDFs.
     depth: usize,
 }
@@ -86,20 +100,30 @@ impl Materials {
             "diffuse" => (Model::Diffuse, "reflectance", 0.5),
             "conductor" | "roughconductor" => (self.conductor(bsdf)?, "specular_reflectance", 1.0),
             "dielectric" | "roughdielectric" => {
-                let tint = color(bsdf, "specular_reflectance", 1.0, Reflectance)?;
+                let tint = self.textures.property(bsdf, "specular_reflectance", 1.0, Reflectance)?;
                 let dielectric =
                     Model::Dielectric(Dielectric { ior: ior(bsdf, "bk7")?, roughness: self.roughness(bsdf)?, tint });
                 (dielectric, "specular_transmittance", 1.0)
             }
             "thindielectric" => {
-                let tint = color(bsdf, "specular_reflectance", 1.0, Reflectance)?;
+                let tint = self.textures.property(bsdf, "specular_reflectance", 1.0, Reflectance)?;
                 let model = Model::ThinDielectric(ThinSheet { ior: ior(bsdf, "bk7")?, tint });
                 let color = self.textures.property(bsdf, "specular_transmittance", 1.0, Reflectance)?;
                 return Ok(Material::new(model, color));
             }
             "plastic" | "roughplastic" => (self.plastic(bsdf)?, "diffuse_reflectance", 0.5),
-            "principled" => (self.principled(bsdf)?, "base_color", 0.5),
-            "null" => return Ok(Material { opacity: 0.0.into(), ..Material::new(Model::Diffuse, 0.0) }),
+            "principled" => (Model::Principled(principled::read(bsdf, &mut self.textures)?), "base_color", 0.5),
+            "principledthin" => {
+                let model = Model::PrincipledThin(principled::read(bsdf, &mut self.textures)?);
+                return Ok(Material::new(model, self.textures.property(bsdf, "base_color", 0.5, Reflectance)?));
+            }
+            "difftrans" => {
+                let transmittance = self.textures.property(bsdf, "transmittance", 0.5, Reflectance)?;
+                return Ok(Material::new(Model::Translucent(transmittance), 0.0));
+            }
+            "null" => return Ok(Material::invisible()),
+            "blendbsdf" => return self.blend(bsdf),
+            "mixturebsdf" => return self.mixture(bsdf),
             "twosided" => return self.two_sided(bsdf),
             "mask" => return self.mask(bsdf),
             "normalmap" | "bumpmap" => return self.normal_or_bump_map(bsdf),
@@ -118,132 +142,52 @@ impl Materials {
             &[("beckmann", MicrofacetDistribution::Beckmann), ("ggx", MicrofacetDistribution::Ggx)],
         )?;
         if bsdf.get("alpha_u").or(bsdf.get("alpha_v")).is_none() {
-            let alpha = self.textures.property(bsdf, "alpha", 0.1, Number)?;
-            let alpha = if alpha.texture.is_some() { alpha } else { alpha.level().max(MIN_ALPHA).into() };
+            let alpha = at_least_rough(self.textures.property(bsdf, "alpha", 0.1, Number)?);
             return Ok(Roughness::new(alpha, distribution));
         }
         bsdf.either("alpha", "alpha_u")?;
         let [u, v] = ["alpha_u", "alpha_v"].map(|name| {
             bsdf.required(name)?;
-            Ok(color(bsdf, name, 0.0, Number)?.x.max(MIN_ALPHA))
+            self.textures.property(bsdf, name, 0.0, Number).map(at_least_rough)
         });
-        let (u, v): (f32, f32) = (u?, v?);
-        Ok(Roughness { alpha: u.into(), stretch: v / u, distribution })
+        let (u, v) = (u?, v?);
+        if u.texture.is_some() || v.texture.is_some() {
+            return Ok(Roughness { alpha_v: Some(v), ..Roughness::new(u, distribution) });
+        }
+        Ok(Roughness { stretch: v.level() / u.level(), ..Roughness::new(u, distribution) })
     }
 
     fn conductor(&mut self, bsdf: &Plugin) -> Result<Model> {
-        let (eta, k) = match bsdf.get("material") {
+        let (mut eta, mut k) = match bsdf.get("material") {
             Some(name) if name.text()? != "none" => {
                 bsdf.either("material", "eta").and(bsdf.either("material", "k"))?;
-                substances::metal(name.text()?).map_err(|cause| name.entry.place.error(cause))?
+                let (eta, k) = substances::metal(name.text()?).map_err(|cause| name.entry.place.error(cause))?;
+                (eta.into(), k.into())
             }
-            _ => (color(bsdf, "eta", 0.0, Unbounded)?, color(bsdf, "k", 1.0, Unbounded)?),
+            _ => (self.textures.property(bsdf, "eta", 0.0, Signed)?, self.textures.property(bsdf, "k", 1.0, Signed)?),
         };
+        if bsdf.is_old() {
+            let outside = index(bsdf, "ext_eta", "vacuum")? as f32;
+            (eta.constant, k.constant) = (eta.constant / outside, k.constant / outside);
+        }
         Ok(Model::Conductor(Conductor { eta, k, roughness: self.roughness(bsdf)? }))
     }
 
     fn plastic(&mut self, bsdf: &Plugin) -> Result<Model> {
         let roughness = self.roughness(bsdf)?;
-        if roughness.stretch != 1.0 {
+        if roughness.stretch != 1.0 || roughness.alpha_v.is_some() {
             return Err(bsdf.error("cannot be anisotropic"));
         }
-        let (tint, nonlinear) =
-            (color(bsdf, "specular_reflectance", 1.0, Reflectance)?, bsdf.boolean("nonlinear", false)?);
+        let (tint, nonlinear) = (
+            self.textures.property(bsdf, "specular_reflectance", 1.0, Reflectance)?,
+            bsdf.boolean("nonlinear", false)?,
+        );
         Ok(Model::Plastic(Plastic { ior: ior(bsdf, "polypropylene")?, roughness, tint, nonlinear }))
     }
+}
 
-    fn principled(&mut self, bsdf: &Plugin) -> Result<Model> {
-        bsdf.warn("is replaced by glTF's metallic-roughness material, which has no sheen, clear coat or anisotropy");
-        bsdf.ignore(&["anisotropic", "spec_tint", "sheen", "sheen_tint", "flatness", "clearcoat", "clearcoat_gloss"]);
-        bsdf.ignore(&["main_specular_sampling_rate", "clearcoat_sampling_rate", "diffuse_reflectance_sampling_rate"]);
-        if color(bsdf, "spec_trans", 0.0, Reflectance)?.max_element() > 0.0 {
-            return Err(bsdf.error("is not supported with `spec_trans` above 0"));
-        }
-        bsdf.either("specular", "eta")?;
-        let amplitude = (0.08 * bsdf.number("specular", 0.5, 0.0..=1.0)?).sqrt();
-        Ok(Model::MetallicRoughness(MetallicRoughness {
-            ior: bsdf.number("eta", (1.0 + amplitude) / (1.0 - amplitude), 1.0..=100.0)? as f32,
-            metallic: self.textures.property(bsdf, "metallic", 0.0, Number)?,
-            roughness: self.textures.property(bsdf, "roughness", 0.5, Number)?,
-        }))
-    }
-
-    fn two_sided(&mut self, bsdf: &Plugin) -> Result<Material> {
-        let sides = bsdf.children("bsdf").map(|side| self.index(&side)).collect::<Vec<_>>();
-        let transmits = |side: &Material| {
-            side.model.inside().is_some()
-                || matches!(side.model, Model::ThinDielectric(_))
-                || side.opacity != 1.0.into()
-        };
-        if sides.iter().any(|&side| transmits(&self.list[side])) {
-            return Err(bsdf.error("cannot hold a dielectric or a mask"));
-        }
-        let (front, back) = match sides[..] {
-            [both] if self.list[both].perturbation.is_none() => {
-                return Ok(Material { back: Back::Same, ..self.list[both].clone() });
-            }
-            [both] => (both, both),
-            [front, back] => (front, back),
-            _ => return Err(bsdf.error("needs one <bsdf> or two")),
-        };
-        // Mitsuba's back is a mirror image, so a bump stands out on both sides. Ours would be a dent from behind.
-        Ok(self.with_back(Material { back: Back::Other(back), ..self.list[front].clone() }, |back, _| {
-            if let Some(
-                NormalPerturbation::Normals { strength: height, .. } | NormalPerturbation::Bumps { scale: height, .. },
-            ) = &mut back.perturbation
-            {
-                *height = -*height;
-            }
-        }))
-    }
-
-    /// Returns a copy of the material that a wrapper holds.
-    fn inner(&mut self, bsdf: &Plugin) -> Result<Material> {
-        let index = self.index(&bsdf.required_child("bsdf")?);
-        Ok(self.list[index].clone())
-    }
-
-    fn mask(&mut self, bsdf: &Plugin) -> Result<Material> {
-        let (mut material, outer) = (self.inner(bsdf)?, self.textures.property(bsdf, "opacity", 0.5, Number)?);
-        if material.opacity.texture.is_some() && outer.texture.is_some() {
-            return Err(bsdf.error("is not supported around another textured mask"));
-        }
-        let constant = (material.opacity.constant * outer.constant).min(glam::Vec3::ONE);
-        material.opacity = TexturedValue { constant, texture: outer.texture.or(material.opacity.texture) };
-        Ok(self.with_back(material, |back, front| back.opacity = front.opacity.clone()))
-    }
-
-    /// Reads a `normalmap` or a `bumpmap`.
-    fn normal_or_bump_map(&mut self, bsdf: &Plugin) -> Result<Material> {
-        let mut material = self.inner(bsdf)?;
-        if material.perturbation.is_some() {
-            return Err(bsdf.error("is not supported around another normal map or bump map"));
-        }
-        for name in ["flip_invalid_normals", "use_shadowing_function"] {
-            if !bsdf.boolean(name, true)? {
-                bsdf.warn(format!("is rendered as if `{name}` were true"));
-            }
-        }
-        material.perturbation = Some(if bsdf.kind() == "normalmap" {
-            bsdf.required("normalmap")?;
-            let map = self.textures.property(bsdf, "normalmap", 0.0, Unbounded)?;
-            NormalPerturbation::Normals { map, strength: 1.0, follows_v: false }
-        } else {
-            let scale = bsdf.number("scale", 1.0, -MAX_COORDINATE..=MAX_COORDINATE)? as f32;
-            NormalPerturbation::Bumps { map: self.textures.read(&bsdf.required_child("texture")?, Unbounded), scale }
-        });
-        Ok(self.with_back(material, |back, front| back.perturbation = front.perturbation.clone()))
-    }
-
-    /// Applies a wrapper to the back too, where that is a material of its own.
-    fn with_back(&mut self, mut material: Material, wrap: impl Fn(&mut Material, &Material)) -> Material {
-        if let Back::Other(index) = &mut material.back {
-            let mut back = self.list[std::mem::replace(index, self.list.len())].clone();
-            wrap(&mut back, &material);
-            self.list.push(back);
-        }
-        material
-    }
+fn at_least_rough(alpha: TexturedValue) -> TexturedValue {
+    if alpha.texture.is_some() { alpha } else { alpha.level().max(MIN_ALPHA).into() }
 }
 
 fn one_sided(model: Model, color: TexturedValue) -> Material {
@@ -252,10 +196,14 @@ fn one_sided(model: Model, color: TexturedValue) -> Material {
 
 /// Returns the relative index of refraction: the inside's over the outside's. `inside` names the default substance.
 fn ior(bsdf: &Plugin, inside: &str) -> Result<f32> {
-    let read = |name, default| match bsdf.get(name) {
+    Ok((index(bsdf, "int_ior", inside)? / index(bsdf, "ext_ior", "air")?) as f32)
+}
+
+/// Reads an index of refraction, or the name of a substance.
+fn index(bsdf: &Plugin, name: &'static str, default: &str) -> Result<f64> {
+    match bsdf.get(name) {
         Some(property) if !matches!(property.entry.value, Value::Text(_)) => property.number(0.01..=100.0),
         Some(property) => substances::ior(property.text()?).map_err(|cause| property.entry.place.error(cause)),
         None => substances::ior(default).map_err(|cause| bsdf.error(cause)),
-    };
-    Ok((read("int_ior", inside)? / read("ext_ior", "air")?) as f32)
+    }
 }

@@ -62,6 +62,8 @@ pub(super) struct Document {
     pub objects: Vec<Object>,
     /// The index of the `<scene>`.
     pub root: usize,
+    /// Whether its first file is written for Mitsuba 0.5 or 0.6.
+    pub is_old: bool,
     pub warnings: RefCell<Vec<String>>,
     pub faults: RefCell<Faults>,
     /// The search path: the latest `<path>` first, and the scene's folder last.
@@ -109,7 +111,7 @@ impl Builder {
         self.open.push(paths::canonical(path));
         (self.bytes, self.files) = (self.bytes + source.text.len() as u64, self.files + 1);
         let mut root = Element::parse(&source)?;
-        legacy::upgrade_if_old(&mut root)?;
+        self.document.is_old |= legacy::upgrade_if_old(&mut root)? && self.files == 1;
         Ok(root)
     }
 

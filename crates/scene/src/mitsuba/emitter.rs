@@ -1,11 +1,13 @@
 //! Mitsuba's `<emitter>` plugins, as lights and emission.
 
 use evenlight_io::Result;
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec2, DVec3};
 
 use super::{
+    daylight,
     plugin::Plugin,
-    spectrum::Role::Emission,
+    sensor,
+    spectrum::Role::{Emission, Unbounded},
     texture::{Textures, color},
 };
 use crate::{
@@ -14,32 +16,40 @@ use crate::{
     placement,
 };
 
-const SUPPORTED: &[&str] = &["area", "point", "spot", "directional", "constant", "envmap"];
+const SUPPORTED: &[&str] =
+    &["area", "point", "spot", "directional", "projector", "constant", "envmap", "sunsky", "sky", "sun"];
 
 /// Reads the scene's emitters that are not on shapes.
 pub(super) fn lights(scene: &Plugin, textures: &mut Textures) -> Vec<Light> {
-    let mut has_environment = false;
+    let (mut has_environment, mut has_sun) = (false, false);
     let mut read = |emitter: &Plugin| {
-        let light = match emitter.kind() {
+        let lights = match emitter.kind() {
             // It is there for a shape to refer to.
-            "area" => return area(emitter, textures).map(|_| None),
-            "point" => point(emitter)?,
-            "spot" => spot(emitter)?,
-            "directional" => directional(emitter)?,
-            "constant" | "envmap" if std::mem::replace(&mut has_environment, true) => {
-                return Err(emitter.error("is a second environment, and a scene may have only one"));
-            }
+            "area" => return area(emitter, textures).map(|_| Vec::new()),
+            "point" => vec![point(emitter)?],
+            "spot" => vec![spot(emitter, textures)?],
+            "projector" => vec![projector(emitter, textures)?],
+            "directional" => vec![directional(emitter)?],
             "constant" => {
                 let radiance = color(emitter, "radiance", 1.0, Emission)?;
-                Light::Environment { radiance, map: None, to_world: DMat3::IDENTITY }
+                vec![Light::Environment { radiance, map: None, to_world: DMat3::IDENTITY }]
             }
-            "envmap" => environment_map(emitter, textures)?,
+            "envmap" => vec![environment_map(emitter, textures)?],
+            "sunsky" | "sky" | "sun" => daylight::read(emitter, rotation(emitter)?)?,
             _ => return Err(emitter.unsupported(SUPPORTED)),
         };
+        for light in &lights {
+            if matches!(light, Light::Environment { .. }) && std::mem::replace(&mut has_environment, true) {
+                return Err(emitter.error("is a second environment, and a scene may have only one"));
+            }
+            if matches!(light, Light::Sun { .. }) && std::mem::replace(&mut has_sun, true) {
+                return Err(emitter.error("is a second sun, and a scene may have only one"));
+            }
+        }
         finish(emitter);
-        Ok(Some(light))
+        Ok(lights)
     };
-    scene.children("emitter").filter_map(|emitter| scene.attempt(|| read(&emitter))?).collect()
+    scene.children("emitter").filter_map(|emitter| scene.attempt(|| read(&emitter))).flatten().collect()
 }
 
 /// Reads the radiance of a shape's emitter.
@@ -53,6 +63,8 @@ pub(super) fn area(emitter: &Plugin, textures: &mut Textures) -> Result<Textured
 
 fn finish(emitter: &Plugin) {
     emitter.ignore(&["sampling_weight"]);
+    // Paths start at the camera, so they know the medium at a light when they get there.
+    emitter.children("medium").for_each(drop);
     emitter.finish();
 }
 
@@ -62,15 +74,31 @@ fn point(emitter: &Plugin) -> Result<Light> {
     Ok(Light::Point { position, intensity: color(emitter, "intensity", 1.0, Emission)? })
 }
 
-fn spot(emitter: &Plugin) -> Result<Light> {
+fn spot(emitter: &Plugin, textures: &mut Textures) -> Result<Light> {
     let outer_angle = emitter.number("cutoff_angle", 20.0, 0.0..=180.0)?;
-    Ok(Light::Spot {
-        position: emitter.transform("to_world")?.translation,
-        direction: rotation(emitter)?.z_axis.normalize(),
-        intensity: color(emitter, "intensity", 1.0, Emission)?,
-        inner_angle: emitter.number("beam_width", outer_angle * 0.75, 0.0..=outer_angle)?,
-        outer_angle,
-    })
+    let inner_angle = emitter.number("beam_width", outer_angle * 0.75, 0.0..=outer_angle)?;
+    let (position, axes) = (emitter.transform("to_world")?.translation, rotation(emitter)?);
+    let intensity = color(emitter, "intensity", 1.0, Emission)?;
+    let intensity = textures.property(emitter, "texture", 1.0, Unbounded)?.times(&intensity.into());
+    if intensity.texture.is_none() {
+        let (direction, intensity) = (axes.z_axis.normalize(), intensity.constant);
+        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared: false });
+    }
+    if !(1e-3..90.0).contains(&outer_angle) {
+        return Err(emitter.error("needs a `cutoff_angle` from 0.001 to below 90 for its `texture`"));
+    }
+    let (spread, cone) = (DVec2::splat(0.5 / outer_angle.to_radians().tan()), DVec2::new(inner_angle, outer_angle));
+    Ok(Light::Projector { position, axes, spread, intensity, cone: Some(cone) })
+}
+
+fn projector(emitter: &Plugin, textures: &mut Textures) -> Result<Light> {
+    let scale = emitter.number("scale", 1.0, 0.0..=MAX_EMISSION)? * std::f64::consts::PI;
+    let intensity = textures.property(emitter, "irradiance", 1.0, Emission)?.times(&(scale as f32).into());
+    let size = DVec2::new(intensity.texture.as_ref().map_or(1.0, |texture| texture.pattern.aspect()), 1.0);
+    let (fov, axis) = sensor::field_of_view(emitter)?;
+    let half_size = size * ((fov.to_radians() / 2.0).tan() / axis.span(size));
+    let (position, axes) = (emitter.transform("to_world")?.translation, rotation(emitter)?);
+    Ok(Light::Projector { position, axes, spread: -0.5 / half_size, intensity, cone: None })
 }
 
 fn directional(emitter: &Plugin) -> Result<Light> {
@@ -81,7 +109,7 @@ fn directional(emitter: &Plugin) -> Result<Light> {
 }
 
 fn environment_map(emitter: &Plugin, textures: &mut Textures) -> Result<Light> {
-    emitter.ignore(&["mis_compensation"]);
+    emitter.ignore(&["mis_compensation", "cache"]);
     let radiance = Color::splat(emitter.number("scale", 1.0, 0.0..=MAX_EMISSION)? as f32);
     Ok(Light::Environment { radiance, to_world: rotation(emitter)?, map: Some(textures.bitmap(emitter)?) })
 }

@@ -1,6 +1,6 @@
 //! Mitsuba's `<film>` and `<rfilter>` plugins, as settings.
 
-use evenlight_image::MAX_SIDE;
+use evenlight_image::{Layer, MAX_SIDE};
 use evenlight_io::Result;
 
 use super::plugin::Plugin;
@@ -12,29 +12,29 @@ pub(super) fn read(film: Option<Plugin>, settings: &mut Settings) -> Result<()> 
     settings.filter = Filter { profile: Profile::Gaussian, scale: 1.0, inside_only: true };
     let Some(film) = film else { return Ok(()) };
     match film.kind() {
-        "hdrfilm" => {}
+        "hdrfilm" | "tiledhdrfilm" => {}
         "ldrfilm" => {
             film.warn("is replaced by `hdrfilm`, with no tone mapping");
             film.ignore(&["exposure", "gamma", "tonemap_method", "key", "burn"]);
         }
         _ => return Err(film.unsupported(&["hdrfilm"])),
     }
-    film.ignore(&["file_format", "component_format", "compensate", "banner"]);
+    film.ignore(&["file_format", "component_format", "compensate", "banner", "attach_log"]);
     settings.width = film.count("width", settings.width, 1..=MAX_SIDE)?;
     settings.height = film.count("height", settings.height, 1..=MAX_SIDE)?;
     settings.validate().map_err(|cause| film.error(format!("is too large: {cause}")))?;
-    let whole =
-        [("crop_offset_x", 0), ("crop_offset_y", 0), ("crop_width", settings.width), ("crop_height", settings.height)];
-    for (name, uncropped) in whole {
-        if film.count(name, uncropped, 0..=MAX_SIDE)? != uncropped {
-            let cause = "is not supported: the whole film is always rendered";
-            film.attempt::<()>(|| Err(film.required(name)?.error(cause)));
-        }
-    }
+    let (left, top) = (film.count("crop_offset_x", 0, 0..=MAX_SIDE)?, film.count("crop_offset_y", 0, 0..=MAX_SIDE)?);
+    let columns = film.count("crop_width", settings.width, 1..=MAX_SIDE)?;
+    let window = [left, top, columns, film.count("crop_height", settings.height, 1..=MAX_SIDE)?];
+    settings.crop = Some(window).filter(|_| window != [0, 0, settings.width, settings.height]);
+    settings.validate().map_err(|cause| film.error(format!("is cropped wrongly: {cause}")))?;
     if let Some(format) = film.get("pixel_format") {
-        let others = ["rgba", "luminance", "luminance_alpha", "xyz", "xyza"].map(|name| (name, false));
-        if !format.choice(&[&[("rgb", true)], &others[..]].concat())? {
-            format.warn("is taken to be `rgb`");
+        let opaque = ["rgb", "luminance", "xyz"].map(|name| (name, false));
+        let with_alpha = ["rgba", "luminance_alpha", "luminanceAlpha", "xyza"].map(|name| (name, true));
+        let has_alpha = format.choice(&[&opaque[..], &with_alpha].concat())?;
+        settings.layers.extend(has_alpha.then_some(Layer::Alpha));
+        if !format.text()?.trim().to_ascii_lowercase().starts_with("rgb") {
+            format.warn(if has_alpha { "is taken to be `rgba`" } else { "is taken to be `rgb`" });
         }
     }
     // The second is what Mitsuba 0.6 calls it.

@@ -7,44 +7,49 @@ use crate::{Settings, Strategy, limits::MAX_XML_NESTING, settings::MAX_TECHNIQUE
 
 /// The integrators that add channels to the image of the integrator that they hold.
 const WRAPPERS: &[&str] = &["moment", "aov", "stokes"];
-/// The integrators that converge to the image of `path` where there are no media.
-const LIKE_PATH: &[&str] =
-    &["volpath", "volpathmis", "volpath_simple", "ptracer", "prb", "prb_basic", "prbvolpath", "bdpt"];
+/// The integrators besides `path` and `direct` that know only surfaces, and those that are `path` with media.
+const LIKE_PATH: &[&str] = &["ptracer", "prb", "prb_basic"];
+const LIKE_VOLPATH: &[&str] = &["volpath", "volpathmis", "volpath_simple", "prbvolpath"];
 
-pub(super) fn read(integrator: &Plugin, settings: &mut Settings) -> Result<()> {
+/// The light transport that an integrator simulates.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Transport {
+    /// Media are ignored, and passing through a surface counts as a bounce.
+    #[default]
+    Surfaces,
+    Media,
+}
+
+pub(super) fn read(integrator: &Plugin, settings: &mut Settings) -> Result<Transport> {
     read_within(integrator, settings, 0)
 }
 
 /// Reads an integrator that lies inside this many `wrappers`.
-fn read_within(integrator: &Plugin, settings: &mut Settings, wrappers: usize) -> Result<()> {
+fn read_within(integrator: &Plugin, settings: &mut Settings, wrappers: usize) -> Result<Transport> {
     integrator.ignore(&["block_size", "samples_per_pass", "timeout"]);
-    let hide_emitters = integrator.boolean("hide_emitters", false)?;
-    match integrator.kind() {
-        "path" => path(integrator, settings)?,
-        "direct" => direct(integrator, settings)?,
-        kind if LIKE_PATH.contains(&kind) => {
-            integrator.warn("is replaced by `path`");
-            path(integrator, settings)?;
-        }
-        kind if WRAPPERS.contains(&kind) && wrappers == MAX_XML_NESTING => {
+    let (kind, inner) = (integrator.kind(), Vec::from_iter(integrator.children("integrator")));
+    settings.hide_emitters = integrator.boolean("hide_emitters", false)?;
+    settings.hide_environment = settings.hide_emitters;
+    if let Some(first) = inner.first() {
+        if wrappers == MAX_XML_NESTING {
             return Err(integrator.error("refers to itself"));
         }
-        kind if WRAPPERS.contains(&kind) => {
-            if kind == "aov" {
-                integrator.ignore(&["aovs"]);
-            }
-            integrator.warn("adds no channels here: only the image of the integrator in it is rendered");
-            let inner: Vec<_> = integrator.children("integrator").collect();
-            let first = inner.first().ok_or_else(|| integrator.error("needs an <integrator>"))?;
-            inner[1..].iter().for_each(|other| other.warn("is not used: only the first integrator is rendered"));
-            integrator.finish();
-            return read_within(first, settings, wrappers + 1);
-        }
-        _ => return Err(integrator.unsupported(&[&["path", "direct"], WRAPPERS].concat())),
+        integrator.warn("adds nothing here: only the image of the integrator in it is rendered");
+        inner[1..].iter().for_each(|other| other.warn("is not used: only the first integrator is rendered"));
+        return read_within(first, settings, wrappers + 1);
     }
-    settings.hide_environment = hide_emitters;
-    integrator.finish();
-    Ok(())
+    if WRAPPERS.contains(&kind) {
+        return Err(integrator.error("needs an <integrator>"));
+    }
+    if kind == "direct" { direct(integrator, settings) } else { path(integrator, settings) }?;
+    let is_known = ["path", "direct"].contains(&kind) || LIKE_VOLPATH.contains(&kind);
+    if is_known {
+        integrator.finish();
+    } else {
+        integrator.warn("is replaced by `path`, and only its `max_depth` and `hide_emitters` are read");
+    }
+    let knows_only_surfaces = ["path", "direct"].contains(&kind) || LIKE_PATH.contains(&kind) && !integrator.is_old();
+    Ok(if knows_only_surfaces { Transport::Surfaces } else { Transport::Media })
 }
 
 fn path(integrator: &Plugin, settings: &mut Settings) -> Result<()> {

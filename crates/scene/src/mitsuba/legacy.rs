@@ -4,9 +4,9 @@ use evenlight_io::{Result, names::quoted};
 
 use super::element::Element;
 
-/// Upgrades the tree if its root's version is before 2. A file with no version is taken to be current.
-pub(super) fn upgrade_if_old(root: &mut Element) -> Result<()> {
-    let Some(version) = root.get("version") else { return Ok(()) };
+/// Upgrades the tree if its root's version is before 2, and returns whether it did. A file with no version is taken to be current.
+pub(super) fn upgrade_if_old(root: &mut Element) -> Result<bool> {
+    let Some(version) = root.get("version") else { return Ok(false) };
     let major = version.trim().split('.').next().and_then(|major| major.parse::<u32>().ok());
     match major {
         Some(0 | 1) => upgrade(root),
@@ -14,13 +14,15 @@ pub(super) fn upgrade_if_old(root: &mut Element) -> Result<()> {
         None => return Err(root.error(format!("has the version {}; expected one like 3.0.0", quoted(version)))),
     }
     root.attributes.retain(|(key, _)| key != "version");
-    Ok(())
+    Ok(major < Some(2))
 }
 
 fn upgrade(element: &mut Element) {
     if element.tag == "lookAt" {
         element.tag = "lookat".into();
     }
+    // This said whether a colour is lit by D65, which its use decides here.
+    element.attributes.retain(|(key, _)| key != "intent");
     let is_diffuse = element.get("type") == Some("diffuse");
     for child in element.children.iter_mut() {
         for (_, name) in child.attributes.iter_mut().filter(|(key, _)| key == "name" && child.tag != "default") {

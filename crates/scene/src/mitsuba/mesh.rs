@@ -1,7 +1,7 @@
 //! Mesh files, with Mitsuba's conventions for their normals and uvs.
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeSet, HashMap},
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -9,12 +9,13 @@ use std::{
 use evenlight_io::{Error, Result, paths};
 use glam::Vec3;
 
-use super::{plugin::Plugin, serialized};
+use super::{plugin::Plugin, serialized, texture::attribute_name};
 use crate::{
     asset_cache::AssetCache,
     asset_format,
-    description::Mesh,
-    mesh::{SharedMesh, Smoothing, extent_of, normals},
+    description::{Attribute, Mesh},
+    mesh::{SharedMesh, Smoothing, extent_of, normals, parts},
+    ply,
 };
 
 /// A mesh, adapted to Mitsuba's conventions.
@@ -37,6 +38,16 @@ pub(super) struct Request {
     part: Option<u32>,
     flat: bool,
     flip_v: bool,
+    /// The bits of the angle in degrees past which an edge is a crease, if the normals are to be computed so.
+    crease: Option<u64>,
+    attributes: Vec<String>,
+}
+
+/// Returns the attributes that a shape's textures read, in order.
+pub(super) fn attributes_of(shape: &Plugin) -> Vec<String> {
+    let textures = shape.textures_within();
+    let readers = textures.iter().filter(|texture| ["mesh_attribute", "vertexcolors"].contains(&texture.kind()));
+    Vec::from_iter(BTreeSet::from_iter(readers.filter_map(|texture| attribute_name(texture).ok().map(String::from))))
 }
 
 /// The cache of a scene's meshes, with the warnings from reading them.
@@ -75,7 +86,16 @@ impl Request {
             part: is_serialized.then(|| shape.count("shape_index", 0, 0..=u32::MAX)).transpose()?,
             flat: shape.boolean("face_normals", false)?,
             flip_v: !is_serialized && shape.boolean("flip_tex_coords", shape.kind() == "obj")?,
+            crease: shape.get("max_smooth_angle").map(|angle| angle.number(0.0..=180.0)).transpose()?.map(f64::to_bits),
+            attributes: attributes_of(shape),
         };
+        if shape.is_old() {
+            // The file's own materials are used only where the shape has no BSDF, which then is grey here.
+            if shape.boolean("load_materials", false)? && shape.child("bsdf")?.is_none() {
+                shape.warn("is rendered without the materials of its file");
+            }
+            shape.ignore(&["collapse", "srgb"]);
+        }
         Ok((request, path))
     }
 
@@ -86,6 +106,12 @@ impl Request {
                 serialized::read(path, part).map_err(|cause| blame(format!("{}: {cause}", path.display())))?,
                 Vec::new(),
             ),
+            None if self.kind == "ply" && !self.attributes.is_empty() => {
+                let mut warnings = Vec::new();
+                let shapes = ply::read_with(path, Smoothing::FromFile, None, &self.attributes, &mut warnings)?.shapes;
+                let attributes = shapes[0].geometry.as_mesh().map(|mesh| mesh.attributes.clone()).unwrap_or_default();
+                (Mesh { attributes, ..parts::join(&shapes) }, warnings)
+            }
             None => {
                 let mut assets = AssetCache::new(Path::new(""));
                 let is_gltf = paths::extension(path) == "gltf";
@@ -102,6 +128,13 @@ impl Request {
 }
 
 fn adapt(mut mesh: Mesh, request: &Request) -> MeshFile {
+    let (colors, name) = (std::mem::take(&mut mesh.colors), "vertex_color".to_owned());
+    if request.attributes.contains(&name) && !colors.is_empty() && mesh.attributes.is_empty() {
+        mesh.attributes.push(Attribute { name, values: colors });
+    }
+    if let Some(bits) = request.crease.filter(|_| !request.flat) {
+        mesh = normals::creased(&mesh, f64::from_bits(bits).to_radians());
+    }
     let has_own_normals = !request.flat && !mesh.normals.is_empty();
     let mut rewound = Vec::new();
     if has_own_normals {
@@ -114,7 +147,6 @@ fn adapt(mut mesh: Mesh, request: &Request) -> MeshFile {
     if request.flip_v {
         mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
     }
-    mesh.colors = Vec::new();
     let rewound = if mesh.uvs.is_empty() { rewound.into() } else { Arc::default() };
     MeshFile { shared: SharedMesh { extent: extent_of(&mesh), mesh: Arc::new(mesh) }, has_own_normals, rewound }
 }

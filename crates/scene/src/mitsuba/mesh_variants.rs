@@ -6,7 +6,11 @@ use evenlight_io::Result;
 use glam::{DMat3, Vec2};
 
 use super::{mesh::MeshFile, plugin::Plugin};
-use crate::{description::Mesh, limits::MAX_TRIANGLES, mesh::normals};
+use crate::{
+    description::Mesh,
+    limits::MAX_TRIANGLES,
+    mesh::{normals, parts},
+};
 
 /// A stretch below this leaves the normals as they are, to within the rounding of a file's matrix.
 const LEAST_STRETCH: f64 = 1e-4;
@@ -66,14 +70,9 @@ fn compute_normals_after(mesh: &mut Mesh, matrix: DMat3) {
 
 /// Without uvs, a triangle's are its barycentric coordinates, which turning it over would swap. This states them.
 fn with_barycentric_uvs(mesh: &Mesh, rewound: &[usize]) -> Mesh {
-    let corners = || mesh.triangles.as_flattened().iter().map(|&vertex| vertex as usize);
+    let corners = Vec::from_iter(mesh.triangles.as_flattened().iter().map(|&vertex| vertex as usize));
     let mut uvs = [Vec2::ZERO, Vec2::X, Vec2::Y].repeat(mesh.triangles.len());
     rewound.iter().for_each(|number| uvs.swap(3 * number + 1, 3 * number + 2));
-    Mesh {
-        positions: corners().map(|vertex| mesh.positions[vertex]).collect(),
-        normals: corners().filter_map(|vertex| mesh.normals.get(vertex).copied()).collect(),
-        uvs,
-        colors: Vec::new(),
-        triangles: (0..mesh.triangles.len() as u32).map(|number| [0, 1, 2].map(|it| 3 * number + it)).collect(),
-    }
+    let triangles = (0..mesh.triangles.len() as u32).map(|number| [0, 1, 2].map(|it| 3 * number + it)).collect();
+    Mesh { uvs, ..parts::of_vertices(mesh, &corners, triangles) }
 }

@@ -5,6 +5,7 @@
 
 mod bsdf;
 mod cie;
+mod daylight;
 mod document;
 mod early;
 mod element;
@@ -12,9 +13,11 @@ mod emitter;
 mod film;
 mod integrator;
 mod legacy;
+mod medium;
 mod mesh;
 mod mesh_variants;
 mod plugin;
+mod principled;
 mod property;
 mod sensor;
 mod serialized;
@@ -24,16 +27,17 @@ mod texture;
 mod transform;
 mod value;
 mod variables;
+mod wrapper;
 
 use std::{collections::HashSet, path::Path};
 
 use evenlight_image::Usage;
 use evenlight_io::Result;
 
-use self::{document::Document, plugin::Plugin};
+use self::{document::Document, integrator::Transport, medium::Media, plugin::Plugin};
 use crate::{
     Settings,
-    description::{Description, Shape},
+    description::{Conventions, Description, Light, Material, Model},
 };
 
 /// Reads a scene. `definitions` are the values of `$name`s, and override the file's defaults.
@@ -41,11 +45,13 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     let document = Document::read(path, definitions)?;
     let scene = Plugin::new(&document, document.root);
     let mut settings = Settings { max_depth: None, ..Settings::default() };
-    scene.attempt(|| scene.child("integrator")?.map_or(Ok(()), |it| integrator::read(&it, &mut settings)));
-    let sensors: Vec<_> = scene.children("sensor").collect();
-    let view = sensors.first().and_then(|first| scene.attempt(|| sensor::read(first, &mut settings)));
-
+    let read_integrator = || scene.child("integrator")?.map(|it| integrator::read(&it, &mut settings)).transpose();
+    let transport = scene.attempt(read_integrator).flatten().unwrap_or(Transport::Surfaces);
     let mut shapes = shape::Shapes::default();
+    shapes.media = Media::new(transport);
+    let sensors: Vec<_> = scene.children("sensor").collect();
+    let view = sensors.first().and_then(|it| scene.attempt(|| sensor::read(it, &mut shapes.media, &mut settings)));
+
     shapes.materials.textures.bitmaps.usage = Usage::MitsubaTexture;
     early::read_files(&document, &mut shapes.meshes, &mut shapes.materials.textures.bitmaps);
     scene.children("shape").for_each(|shape| _ = scene.attempt(|| shapes.add(&shape)));
@@ -54,18 +60,22 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     for texture in scene.children("texture").chain(scene.children("spectrum")) {
         shapes.materials.textures.read(&texture, spectrum::Role::Unbounded);
     }
+    scene.children("medium").for_each(|medium| _ = shapes.media.read(&medium));
     let lights = emitter::lights(&scene, &mut shapes.materials.textures);
 
-    // These are for sensors to refer to.
-    scene.children("film").chain(scene.children("sampler")).chain(scene.children("rfilter")).for_each(drop);
+    // These are for other plugins to refer to.
+    ["film", "sampler", "rfilter", "volume", "phase"].into_iter().flat_map(|tag| scene.children(tag)).for_each(drop);
     scene.finish();
     document.faults.take().finish()?;
     let (camera, sampler) = view.ok_or_else(|| scene.error("has no <sensor>"))?;
     if let Some(second) = sensors.get(1) {
         second.warn("is not used: only the first sensor is rendered");
     }
-    if settings.hide_environment && shapes.placed.iter().any(Shape::emits) {
-        scene.warn("has area emitters, which stay visible: `hide_emitters` hides only the environment");
+    let crossings_count = transport == Transport::Surfaces;
+    let is_clear = |it: &Material| it.is_masked() || matches!(it.model, Model::ThinDielectric(_));
+    let is_delta = |it: &Light| !matches!(it, Light::Environment { .. } | Light::Sun { .. });
+    if crossings_count && lights.iter().any(is_delta) && shapes.materials.list.iter().any(is_clear) {
+        scene.warn("has point or directional lights, which do not shine through masks and thin glass, as in Mitsuba with this integrator; they do with `volpath`");
     }
 
     let mut warnings = document.warnings.take();
@@ -73,5 +83,17 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     let mut seen = HashSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
     let (materials, lamp_names, shapes) = (shapes.materials.list, shapes.lamp_names, shapes.placed);
-    Ok(Description { camera, settings, sampler, materials, shapes, lights, lamp_names, warnings })
+    let conventions = Conventions { mitsuba_surfaces: true, crossings_count };
+    Ok(Description {
+        camera,
+        settings,
+        sampler,
+        materials,
+        shapes,
+        lights,
+        medium: None,
+        conventions,
+        lamp_names,
+        warnings,
+    })
 }

@@ -66,16 +66,38 @@ impl<'a> Plugin<'a> {
         format!("{}:{}", self.object.place.file.display(), self.object.place.line)
     }
 
-    /// Returns whether a texture that varies is among its descendants.
-    pub fn holds_pattern(&self) -> bool {
-        let (mut pending, mut seen) = (vec![self.index], HashSet::new());
-        while let Some(object) = pending.pop().map(|index| &self.document.objects[index]) {
-            if object.tag == "texture" && ["bitmap", "checkerboard"].contains(&object.kind.as_str()) {
-                return true;
-            }
+    /// Returns whether the scene is written for Mitsuba 0.5 or 0.6.
+    pub fn is_old(&self) -> bool {
+        self.document.is_old
+    }
+
+    /// Returns the textures among its descendants.
+    pub fn textures_within(&self) -> Vec<Plugin<'a>> {
+        let (mut pending, mut seen, mut found) = (vec![self.index], HashSet::new(), Vec::new());
+        while let Some(index) = pending.pop() {
+            let object = &self.document.objects[index];
+            found.extend((object.tag == "texture").then(|| Self::new(self.document, index)));
             pending.extend(object.entries.iter().filter_map(|it| self.object_in(it)).filter(|&it| seen.insert(it)));
         }
-        false
+        found
+    }
+
+    /// Returns whether a texture that follows the uv coordinates is among its descendants.
+    pub fn holds_pattern(&self) -> bool {
+        self.textures_within().iter().any(|texture| ["bitmap", "checkerboard"].contains(&texture.kind()))
+    }
+
+    /// Returns the object with this `tag` that a property holds, or `None` if it is absent or a plain value.
+    pub fn named_child(&self, name: &'static str, tag: &str) -> Result<Option<Plugin<'a>>> {
+        let Some((property, index)) = self.get(name).and_then(|it| Some((it, self.object_in(it.entry)?))) else {
+            return Ok(None);
+        };
+        let child = Self::new(self.document, index);
+        if child.tag() == tag {
+            Ok(Some(child))
+        } else {
+            Err(property.error(format!("must be a <{tag}>, not {child}")))
+        }
     }
 
     pub fn unsupported(&self, supported: &[&str]) -> Error {

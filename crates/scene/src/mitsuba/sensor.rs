@@ -1,9 +1,9 @@
 //! Mitsuba's `<sensor>` and `<sampler>` plugins.
 
 use evenlight_io::Result;
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::{film, plugin::Plugin, transform::HALF_TURN, value::number};
+use super::{film, medium::Media, plugin::Plugin, transform::HALF_TURN, value::number};
 use crate::{
     Settings,
     description::{Camera, FovAxis, Geometry, Projection},
@@ -31,7 +31,7 @@ const FOV_AXES: &[(&str, FovAxis)] = &[
 ];
 
 /// Reads a sensor with its film and sampler, and returns the camera and the name of the sampler.
-pub(super) fn read(sensor: &Plugin, settings: &mut Settings) -> Result<(Camera, Option<String>)> {
+pub(super) fn read(sensor: &Plugin, media: &mut Media, settings: &mut Settings) -> Result<(Camera, Option<String>)> {
     sensor.attempt(|| film::read(sensor.child("film")?, settings));
     settings.spp = 4;
     let sampler = sensor.child("sampler")?.and_then(|plugin| sensor.attempt(|| sampler(&plugin, settings)));
@@ -49,6 +49,7 @@ pub(super) fn read(sensor: &Plugin, settings: &mut Settings) -> Result<(Camera, 
     }
     let mut camera = Camera::pinhole(sensor.transform("to_world")? * HALF_TURN, 90.0);
     camera.clip = [near, far];
+    camera.medium = sensor.child("medium")?.and_then(|medium| media.in_use(&medium));
     let focus_distance = sensor.number("focus_distance", far, 0.0..=f64::MAX)?;
     if sensor.kind() == "thinlens" {
         camera.aperture = sensor.required("aperture_radius")?.number(0.0..=MAX_COORDINATE)?;
@@ -64,23 +65,26 @@ fn perspective(sensor: &Plugin, camera: &mut Camera) -> Result<()> {
     if !(matrix.transpose() * matrix).abs_diff_eq(DMat3::IDENTITY, 2e-3) {
         return Err(sensor.error("cannot be scaled by its `to_world`"));
     }
-    for name in ["principal_point_offset_x", "principal_point_offset_y"] {
-        if sensor.number(name, 0.0, f64::MIN..=f64::MAX)? != 0.0 {
-            return Err(sensor.required(name)?.error("is not supported, unless it is 0"));
-        }
-    }
-    sensor.either("fov", "focal_length")?;
-    camera.fov_axis = sensor.choice("fov_axis", FOV_AXES)?;
-    let fov = match sensor.get("fov") {
-        Some(fov) => fov.number(1e-9..=179.999)?,
-        None => {
-            camera.fov_axis = FovAxis::Diagonal;
-            // The diagonal of 35 mm film.
-            2.0 * (f64::hypot(36.0, 24.0) / 2.0 / focal_length(sensor)?).atan().to_degrees()
-        }
-    };
+    let [x, y] =
+        ["principal_point_offset_x", "principal_point_offset_y"].map(|name| sensor.number(name, 0.0, -1e3..=1e3));
+    camera.shift = Some(DVec2::new(x?, y?)).filter(|&shift| shift != DVec2::ZERO);
+    let fov;
+    (fov, camera.fov_axis) = field_of_view(sensor)?;
     camera.projection = Projection::Perspective { fov };
     Ok(())
+}
+
+/// Reads the field of view of a sensor or of a projector, in degrees.
+pub(super) fn field_of_view(sensor: &Plugin) -> Result<(f64, FovAxis)> {
+    sensor.either("fov", "focal_length")?;
+    let axis = sensor.choice("fov_axis", FOV_AXES)?;
+    match sensor.get("fov") {
+        Some(fov) => Ok((fov.number(1e-9..=179.999)?, axis)),
+        // This is the diagonal of 35 mm film.
+        None => {
+            Ok((2.0 * (f64::hypot(36.0, 24.0) / 2.0 / focal_length(sensor)?).atan().to_degrees(), FovAxis::Diagonal))
+        }
+    }
 }
 
 fn focal_length(sensor: &Plugin) -> Result<f64> {

@@ -81,7 +81,8 @@ fn unpack(mut stream: impl BufRead, named: bool) -> io::Result<Mesh> {
     let positions = records(stream, vertices, double, Vec3::from_array)?;
     let normals = records(stream, count_if(HAS_NORMALS), double, |normal| unit_or_zero(normal.into()))?;
     let uvs = records(stream, count_if(HAS_UVS), double, Vec2::from_array)?;
-    records(stream, count_if(HAS_COLORS), double, |_: [f32; 3]| ())?;
+    let colors =
+        records(stream, count_if(HAS_COLORS), double, |color| Vec3::from(color).max(Vec3::ZERO).min(Vec3::ONE))?;
     let within = |values: &[f32]| values.iter().all(|value| f64::from(value.abs()) <= MAX_COORDINATE);
     if !within(bytemuck::cast_slice(&positions)) || !within(bytemuck::cast_slice(&uvs)) {
         return Err(Error::other(format!("a vertex is NaN, or past the limit of ±{MAX_COORDINATE:e} on coordinates")));
@@ -93,7 +94,7 @@ fn unpack(mut stream: impl BufRead, named: bool) -> io::Result<Mesh> {
     let triangles = (0..triangles).map(|_| Ok([corner()?, corner()?, corner()?])).collect::<io::Result<_>>()?;
     // Reading on to the end tests the checksum.
     stream.fill_buf()?;
-    Ok(Mesh { positions, normals, uvs, colors: Vec::new(), triangles })
+    Ok(Mesh { positions, normals, uvs, colors, triangles, attributes: Vec::new() })
 }
 
 /// Reads `count` records of `N` floats. Memory grows with the data, and not with what `count` claims.

@@ -1,13 +1,20 @@
 //! Mitsuba's `<shape>` plugins, with groups and instances.
 
-use std::{collections::HashMap, rc::Rc};
+use std::{collections::HashMap, rc::Rc, sync::Arc};
 
-use evenlight_io::Result;
+use evenlight_io::{Result, names::quoted};
 use glam::{DAffine3, DVec3};
 
-use super::{bsdf::Materials, emitter, mesh::MeshFiles, mesh_variants::Variants, plugin::Plugin};
+use super::{
+    bsdf::Materials,
+    emitter,
+    medium::Media,
+    mesh::{MeshFiles, attributes_of},
+    mesh_variants::Variants,
+    plugin::Plugin,
+};
 use crate::{
-    description::{Geometry, Shape},
+    description::{Boundary, Geometry, Material, Medium, Outside, Shape},
     limits::{MAX_COORDINATE, MAX_SHAPES, MIN_SIZE},
     mesh::normals,
     placement::{self, Extent},
@@ -25,9 +32,12 @@ pub(super) struct Shapes {
     pub placed: Vec<Shape>,
     pub materials: Materials,
     pub meshes: MeshFiles,
+    pub media: Media,
     pub lamp_names: Vec<(usize, String)>,
     variants: Variants,
     groups: HashMap<usize, Group>,
+    /// The copies of materials that bound media, by the original, if any, and the addresses of the two media.
+    bounding: HashMap<(Option<usize>, [Option<*const Medium>; 2]), usize>,
 }
 
 impl Shapes {
@@ -72,14 +82,37 @@ impl Shapes {
         Ok(())
     }
 
+    /// Returns the material of a shape, with the media on its sides.
+    fn material(&mut self, plugin: &Plugin, emits: bool) -> Result<usize> {
+        let mut side = |name| match plugin.get(name) {
+            Some(property) => plugin
+                .named_child(name, "medium")?
+                .ok_or_else(|| property.error("must be a <medium>"))
+                .map(|it| self.media.in_use(&it)),
+            None => Ok(None),
+        };
+        let (inside, outside) = (side("interior")?, side("exterior")?);
+        // In Mitsuba 0.6, the boundary of a medium is invisible by default.
+        let is_invisible = plugin.is_old() && !emits && plugin.get("interior").or(plugin.get("exterior")).is_some();
+        let own = plugin.child("bsdf")?.map(|bsdf| self.materials.index(&bsdf));
+        let own = own.or_else(|| (!is_invisible).then(|| self.materials.default_for(emits)));
+        let addresses = [&inside, &outside].map(|medium| medium.as_ref().map(Arc::as_ptr));
+        if let (Some(own), [None, None]) = (own, addresses) {
+            return Ok(own);
+        }
+        let list = &mut self.materials.list;
+        Ok(*self.bounding.entry((own, addresses)).or_insert_with(|| {
+            let boundary = Some(Boundary { inside, outside: Outside::Stated(outside), priority: None });
+            list.push(Material { boundary, ..own.map_or_else(Material::invisible, |own| list[own].clone()) });
+            list.len() - 1
+        }))
+    }
+
     /// Reads a shape that is no group or instance, and returns it with its bounds.
     fn single(&mut self, plugin: &Plugin) -> Result<(Shape, Extent)> {
         let emitter = plugin.child("emitter")?;
         let emission = emitter.and_then(|it| plugin.attempt(|| emitter::area(&it, &mut self.materials.textures)));
-        let material = match plugin.child("bsdf")? {
-            Some(bsdf) => self.materials.index(&bsdf),
-            None => self.materials.default_for(emission.is_some()),
-        };
+        let material = self.material(plugin, emission.is_some())?;
         let flip_normals = plugin.boolean("flip_normals", false)?;
         let radius = || plugin.number("radius", 1.0, MIN_SIZE..=MAX_COORDINATE);
         let point = |name, default| plugin.get(name).map_or(Ok(default), |point| point.vector());
@@ -110,6 +143,11 @@ impl Shapes {
             "shapegroup" | "instance" => return Err(plugin.error("cannot be in a `shapegroup`")),
             _ => return Err(plugin.unsupported(SUPPORTED)),
         };
+        let has =
+            |name: &String| geometry.as_mesh().is_some_and(|mesh| mesh.attributes.iter().any(|it| it.name == *name));
+        if let Some(missing) = attributes_of(plugin).iter().find(|name| !has(name)) {
+            return Err(plugin.error(format!("has no attribute {}, which a texture reads", quoted(missing))));
+        }
         plugin.ignore(&["silhouette_sampling_weight"]);
         plugin.finish();
         let mut shape = Shape::new(geometry, to_world, material, emission.unwrap_or_default());

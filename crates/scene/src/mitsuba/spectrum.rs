@@ -28,6 +28,8 @@ pub(super) enum Role {
     Unbounded,
     /// An `Unbounded` value where one number is wanted, which is the mean of a colour's channels.
     Number,
+    /// An `Unbounded` value that may be negative too, as a metal's index is when it lies outside sRGB.
+    Signed,
     /// An emission, which is seen as it is: a flat spectrum is slightly pink.
     Emission,
 }
@@ -58,7 +60,7 @@ impl Samples {
         Self::new(pairs).map_err(|cause| Error::in_file(&source.path, format!("the spectrum {cause}")))
     }
 
-    fn new(pairs: Vec<[f64; 2]>) -> std::result::Result<Self, String> {
+    pub fn new(pairs: Vec<[f64; 2]>) -> std::result::Result<Self, String> {
         if pairs.len() < 2 || !pairs.is_sorted_by(|a, b| a[0] < b[0]) {
             return Err("needs two or more wavelengths, in rising order".into());
         }
@@ -75,7 +77,7 @@ impl Samples {
         }
     }
 
-    fn to_srgb(&self, role: Role) -> DVec3 {
+    pub fn to_srgb(&self, role: Role) -> DVec3 {
         let width = cie::LAST - cie::FIRST;
         let term = |step: u32| {
             let wavelength = cie::FIRST + width * f64::from(step) / f64::from(STEPS - 1);
@@ -98,6 +100,7 @@ pub(super) fn color(property: Property, role: Role) -> Result<Color> {
             return Err(property.error("is a reflectance, which must be from 0 to 1"));
         }
         &Value::Rgb(color) => color,
+        &Value::Vector(color) if property.entry.name == "value" => color,
         &Value::FlatSpectrum(level) if role == Role::Emission => XYZ_TO_SRGB * DVec3::splat(level),
         &Value::FlatSpectrum(level) | &Value::Float(level) => DVec3::splat(level),
         &Value::Integer(level) => DVec3::splat(level as f64),
@@ -108,8 +111,9 @@ pub(super) fn color(property: Property, role: Role) -> Result<Color> {
         }
         _ => return Err(property.error("must be an <rgb>, a <spectrum>, a <float> or a <texture>")),
     };
-    if !color.to_array().iter().all(|channel| (0.0..=MAX_EMISSION).contains(channel)) {
-        return Err(property.error(format!("must be from 0 to {MAX_EMISSION:e}")));
+    let least = if role == Role::Signed { -1e3 } else { 0.0 };
+    if !color.to_array().iter().all(|channel| (least..=MAX_EMISSION).contains(channel)) {
+        return Err(property.error(format!("must be from {least} to {MAX_EMISSION:e}")));
     }
     let color = color.as_vec3();
     let is_reduced = role == Role::Number && color != Color::splat(color.x);

@@ -4,10 +4,11 @@ use evenlight_io::{Result, names::quoted};
 use glam::{DAffine3, DVec3};
 
 use super::{element::Element, spectrum, transform};
+use crate::mesh::linear_from_srgb;
 
 /// The tags of the elements that hold a value.
 pub(super) const TAGS: &[&str] =
-    &["boolean", "float", "integer", "point", "rgb", "spectrum", "string", "transform", "vector"];
+    &["boolean", "float", "integer", "point", "rgb", "spectrum", "srgb", "string", "transform", "vector"];
 
 /// The value of an object's entry.
 pub(super) enum Value {
@@ -53,17 +54,28 @@ impl Value {
             "float" => Self::Float(scalar(element, "value")?),
             "string" => Self::Text(text()?.into()),
             "point" | "vector" => Self::Vector(components(element, 0.0)?),
-            "rgb" => Self::Rgb(triple(element, "value")?),
+            "rgb" => Self::Rgb(color(element)?),
+            "srgb" => Self::Rgb(linear_from_srgb(color(element)?.as_vec3()).as_dvec3()),
             "transform" => Self::Transform(transform::read(element)?.into()),
             _ => match (element.get("filename"), element.get("value")) {
                 (Some(name), None) => Self::SpectrumFile(name.into()),
                 (None, Some(text)) if text.contains(':') => {
                     Self::Spectrum(spectrum::Samples::from_pairs(text).map_err(|cause| element.error(cause))?)
                 }
+                (None, Some(text)) if words(text).count() == 3 => Self::Rgb(triple(element, "value")?),
                 (None, Some(_)) => Self::FlatSpectrum(scalar(element, "value")?),
                 _ => return Err(element.error("needs one of the attributes `value`, `filename` and `type`")),
             },
         })
+    }
+}
+
+/// Reads a colour, which Mitsuba 0.6 also takes as `#rrggbb`.
+fn color(element: &Element) -> Result<DVec3> {
+    let digits = element.required("value")?.trim().strip_prefix('#').filter(|digits| digits.len() == 6);
+    match digits.and_then(|digits| u32::from_str_radix(digits, 16).ok()).map(u32::to_be_bytes) {
+        Some([_, red, green, blue]) => Ok(DVec3::from([red, green, blue].map(f64::from)) / 255.0),
+        None => triple(element, "value"),
     }
 }
 

@@ -43,6 +43,7 @@ pub(super) fn weld(vertices: &Vertices, chunks: Vec<Vec<[Corner; 3]>>, smoothing
     drop(later_uses);
 
     let mut mesh = Mesh {
+        attributes: Vec::new(),
         colors: if vertices.colors.is_empty() {
             Vec::new()
         } else {

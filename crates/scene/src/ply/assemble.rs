@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::elements::Polygons;
 use crate::{
-    description::Mesh,
+    description::{Attribute, Mesh},
     mesh::{Smoothing, normals, parts::Runs, polygon::Triangulator},
 };
 
 /// Triangulates the polygons over the vertices of `mesh`, and also returns the triangles' texture numbers.
 pub(super) fn assemble(mut mesh: Mesh, polygons: &Polygons, smoothing: Smoothing) -> Result<(Mesh, Runs), String> {
-    let splits_vertices = !polygons.uvs.is_empty() || !polygons.colors.is_empty();
+    let splits_vertices = !polygons.uvs.is_empty() || !polygons.colors.is_empty() || !polygons.attributes.is_empty();
     let (mut triangulator, mut runs) = (Triangulator::default(), Runs::default());
     // For each triangle, its polygon and its corners.
     let mut sources = Vec::new();
@@ -40,20 +40,26 @@ pub(super) fn assemble(mut mesh: Mesh, polygons: &Polygons, smoothing: Smoothing
     Ok((if splits_vertices { split_vertices(&mesh, polygons, &sources) } else { mesh }, runs))
 }
 
-/// Makes a vertex for each uv and colour that the faces give to one. A vertex's own colour comes first.
+/// Makes a vertex for each uv and colour that the faces give to one, or for each face that has attributes. A vertex's own colour comes first.
 fn split_vertices(whole: &Mesh, polygons: &Polygons, sources: &[(usize, [usize; 3])]) -> Mesh {
     let (mut mesh, mut known) = (Mesh::default(), HashMap::new());
+    let names = whole.attributes.iter().chain(&polygons.attributes).map(|attribute| attribute.name.clone());
+    mesh.attributes = names.map(|name| Attribute { name, values: Vec::new() }).collect();
     for &(polygon, corners) in sources {
+        let owner = if polygons.attributes.is_empty() { 0 } else { polygon };
         let triangle = corners.map(|corner| {
             let vertex = polygons.corners[corner] as usize;
             let uv = polygons.uvs.get(corner).or(whole.uvs.get(vertex));
             let color = whole.colors.get(vertex).or(polygons.colors.get(polygon));
             let bits = (uv.map(|it| it.to_array().map(f32::to_bits)), color.map(|it| it.to_array().map(f32::to_bits)));
-            *known.entry((vertex, bits)).or_insert_with(|| {
+            *known.entry((vertex, owner, bits)).or_insert_with(|| {
                 mesh.positions.push(whole.positions[vertex]);
                 mesh.normals.extend(whole.normals.get(vertex));
                 mesh.uvs.extend(uv);
                 mesh.colors.extend(color);
+                let own = whole.attributes.iter().map(|it| it.values[vertex]);
+                let values = own.chain(polygons.attributes.iter().map(|it| it.values[polygon]));
+                mesh.attributes.iter_mut().zip(values).for_each(|(attribute, value)| attribute.values.push(value));
                 mesh.positions.len() as u32 - 1
             })
         });

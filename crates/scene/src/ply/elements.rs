@@ -4,12 +4,13 @@ use evenlight_io::Result;
 use glam::{DVec2, DVec3, Vec2, Vec3};
 
 use super::{
+    attributes::Columns,
     header::Element,
     record::{self, Colors, components},
     values::Values,
 };
 use crate::{
-    description::{Color, Mesh},
+    description::{Attribute, Color, Mesh},
     limits::MAX_COORDINATE,
     mesh,
 };
@@ -20,9 +21,15 @@ const NORMAL: [&[&str]; 3] = [&["nx", "normal_x"], &["ny", "normal_y"], &["nz", 
 const UV: [&[&str]; 2] = [&["u", "s", "texture_u", "texture_s"], &["v", "t", "texture_v", "texture_t"]];
 
 /// Reads the vertices as a mesh with no triangles yet, and returns the origin that its positions are relative to.
-pub(super) fn vertices(element: &Element, position: [usize; 3], values: &mut impl Values) -> Result<(Mesh, DVec3)> {
+pub(super) fn vertices(
+    element: &Element,
+    position: [usize; 3],
+    wanted: &[String],
+    values: &mut impl Values,
+) -> Result<(Mesh, DVec3)> {
     let (normal, uv, mut colors) = (components(element, NORMAL), components(element, UV), Colors::of(element));
-    let (mut mesh, mut positions) = (Mesh::default(), Vec::new());
+    let (mut mesh, mut positions, mut columns) =
+        (Mesh::default(), Vec::new(), Columns::new(element, "vertex_", wanted));
     let room = positions.try_reserve_exact(element.count as usize);
     room.map_err(|_| values.error(format!("there is not enough memory for {} vertices", element.count)))?;
     record::each(element, values, |record| {
@@ -33,11 +40,12 @@ pub(super) fn vertices(element: &Element, position: [usize; 3], values: &mut imp
             mesh.uvs.push(DVec2::from(within_limit(record.scalars(uv))?).as_vec2());
         }
         colors.add(record);
-        Ok(())
+        columns.add(record)
     })?;
     let origin = mesh::local_origin(positions.iter().copied());
     mesh.positions = positions.iter().map(|&position| (position - origin).as_vec3()).collect::<Vec<Vec3>>();
     mesh.colors = colors.into_linear();
+    mesh.attributes = columns.finish("vertex_color", &mesh.colors, wanted);
     Ok((mesh, origin))
 }
 
@@ -61,12 +69,21 @@ pub(super) struct Polygons {
     pub colors: Vec<Color>,
     /// A texture number for each polygon, or none.
     pub textures: Vec<u32>,
+    /// Each has a value for each polygon.
+    pub attributes: Vec<Attribute>,
 }
 
 /// Reads faces, whose property numbered `indices` refers to this many `vertices`.
-pub(super) fn faces(element: &Element, indices: usize, vertices: u64, values: &mut impl Values) -> Result<Polygons> {
+pub(super) fn faces(
+    element: &Element,
+    indices: usize,
+    vertices: u64,
+    wanted: &[String],
+    values: &mut impl Values,
+) -> Result<Polygons> {
     let (uvs, texture) = (element.find(&["texcoord"], true), components(element, [&["texnumber"]]));
     let (mut polygons, mut colors) = (Polygons::default(), Colors::of(element));
+    let mut columns = Columns::new(element, "face_", wanted);
     record::each(element, values, |record| {
         let corners = record.list(indices);
         polygons.sizes.push(corners.len() as u32);
@@ -84,9 +101,10 @@ pub(super) fn faces(element: &Element, indices: usize, vertices: u64, values: &m
         }
         polygons.textures.extend(texture.map(|texture| record.scalars(texture)[0] as i32 as u32));
         colors.add(record);
-        Ok(())
+        columns.add(record)
     })?;
-    Ok(Polygons { colors: colors.into_linear(), ..polygons })
+    let colors = colors.into_linear();
+    Ok(Polygons { attributes: columns.finish("face_color", &colors, wanted), colors, ..polygons })
 }
 
 /// Reads triangle strips, in which an index of −1 starts a new strip.

@@ -1,6 +1,7 @@
 //! Stanford PLY, as text or as binary data in either byte order.
 
 mod assemble;
+mod attributes;
 mod elements;
 mod header;
 mod record;
@@ -45,7 +46,18 @@ pub(super) fn read(
     bitmaps: Option<&mut Bitmaps>,
     warnings: &mut Vec<String>,
 ) -> Result<Asset> {
-    let (header, Body { vertices, origin, polygons }) = read_file(path, warnings)?;
+    read_with(path, smoothing, bitmaps, &[], warnings)
+}
+
+/// Does the same, and keeps those of the `wanted` attributes that the file has.
+pub(super) fn read_with(
+    path: &Path,
+    smoothing: Smoothing,
+    bitmaps: Option<&mut Bitmaps>,
+    wanted: &[String],
+    warnings: &mut Vec<String>,
+) -> Result<Asset> {
+    let (header, Body { vertices, origin, polygons }) = read_file(path, wanted, warnings)?;
     let (mesh, mut runs) = assemble::assemble(vertices, &polygons, smoothing).map_err(|it| Error::in_file(path, it))?;
     if mesh.triangles.is_empty() {
         return Err(Error::in_file(path, "there are no faces of three or more corners, only points and lines"));
@@ -74,7 +86,7 @@ pub(super) fn read(
 /// The most textures that are read. Each missing one costs a search of its folder.
 const MAX_TEXTURES: usize = 4096;
 
-fn read_file(path: &Path, warnings: &mut Vec<String>) -> Result<(Header, Body)> {
+fn read_file(path: &Path, wanted: &[String], warnings: &mut Vec<String>) -> Result<(Header, Body)> {
     let unreadable = |cause| Error::unreadable(path, cause);
     let (mut file, size) = text::open(path, MAX_MESH_BYTES).map_err(unreadable)?;
     let mut head = Vec::new();
@@ -86,7 +98,7 @@ fn read_file(path: &Path, warnings: &mut Vec<String>) -> Result<(Header, Body)> 
         if header.format != Format::Text {
             let bytes = BufReader::with_capacity(1 << 16, head[header.length..].chain(file));
             let mut values = Binary { path, bytes, big_endian: header.format == Format::BigEndian };
-            return read_body(path, &header, &mut values, warnings).map(|body| (header, body));
+            return read_body(path, &header, wanted, &mut values, warnings).map(|body| (header, body));
         }
     }
     let source = Source::read(path, MAX_MESH_BYTES)?;
@@ -95,10 +107,16 @@ fn read_file(path: &Path, warnings: &mut Vec<String>) -> Result<(Header, Body)> 
     let rest = rest.ok_or_else(|| Error::in_file(path, "the file was saved as text, which has damaged it"))?;
     header.check_counts(path, rest.len() as u64)?;
     let mut values = Text { source: &source, rest, record: header.length };
-    read_body(path, &header, &mut values, warnings).map(|body| (header, body))
+    read_body(path, &header, wanted, &mut values, warnings).map(|body| (header, body))
 }
 
-fn read_body(path: &Path, header: &Header, values: &mut impl Values, warnings: &mut Vec<String>) -> Result<Body> {
+fn read_body(
+    path: &Path,
+    header: &Header,
+    wanted: &[String],
+    values: &mut impl Values,
+    warnings: &mut Vec<String>,
+) -> Result<Body> {
     let find = |name| header.elements.iter().find(|element| element.name == name && element.count > 0);
     let vertices = find("vertex").ok_or_else(|| Error::in_file(path, "there are no vertices"))?;
     let Some(faces) = find("face").or(find("tristrips")) else {
@@ -114,10 +132,12 @@ fn read_body(path: &Path, header: &Header, values: &mut impl Values, warnings: &
     let mut body = Body::default();
     for element in &header.elements {
         if element.line == vertices.line {
-            (body.vertices, body.origin) = elements::vertices(element, position, values)?;
+            (body.vertices, body.origin) = elements::vertices(element, position, wanted, values)?;
         } else if element.line == faces.line {
-            let read = if element.name == "face" { elements::faces } else { elements::strips };
-            body.polygons = read(element, indices, vertices.count, values)?;
+            body.polygons = match element.name.as_str() {
+                "face" => elements::faces(element, indices, vertices.count, wanted, values),
+                _ => elements::strips(element, indices, vertices.count, values),
+            }?;
         } else {
             if element.count > 0 && ["vertex", "face", "tristrips"].contains(&element.name.as_str()) {
                 let cause = "only one element of vertices and one of faces or strips are read, so this is skipped";

@@ -38,5 +38,16 @@ pub(super) fn stage(path: &Path, asset: Asset, warnings: Vec<String>) -> Result<
         let side = |share: f64| (f64::from(settings.height) * share.clamp(1.0, 8.0)).round() as u32;
         (settings.width, settings.height) = (side(aspect), side(aspect.recip()));
     }
-    Ok(Description { camera, settings, sampler: None, materials, shapes, lights, lamp_names, warnings })
+    Ok(Description {
+        camera,
+        settings,
+        sampler: None,
+        materials,
+        shapes,
+        lights,
+        medium: None,
+        conventions: Default::default(),
+        lamp_names,
+        warnings,
+    })
 }

@@ -30,10 +30,10 @@ fn with_statements(statements: &str) -> Description {
 #[test]
 fn statements_choose_the_nearest_material() {
     let ggx = |alpha: f32| Roughness::new(alpha, MicrofacetDistribution::Ggx);
-    let plastic = Model::Plastic(Plastic { ior: 1.5, roughness: ggx(0.5), tint: Vec3::ONE, nonlinear: false });
-    let mirror = Model::Conductor(Conductor { eta: Vec3::ZERO, k: Vec3::ONE, roughness: ggx(0.0) });
-    let glass = Model::Dielectric(Dielectric { ior: 1.25, roughness: ggx(0.0), tint: Vec3::ONE });
-    let pbr = Model::MetallicRoughness(MetallicRoughness { metallic: 1.0.into(), roughness: 0.5.into(), ior: 1.5 });
+    let plastic = Model::Plastic(Plastic { ior: 1.5, roughness: ggx(0.5), tint: 1.0.into(), nonlinear: false });
+    let mirror = Model::Conductor(Conductor { eta: 0.0.into(), k: 1.0.into(), roughness: ggx(0.0) });
+    let glass = Model::Dielectric(Dielectric { ior: 1.25, roughness: ggx(0.0), tint: 1.0.into() });
+    let pbr = Model::MetallicRoughness(MetallicRoughness::new(1.0, 0.5, 1.5));
     for (statements, model, color, opacity) in [
         ("Kd 0.25", Model::Diffuse, 0.25, 1.0),
         ("KD 0,25 0,25 0,25\nKs 1\nNs 0\nTr 1\nillum 2", Model::Diffuse, 0.25, 1.0),

@@ -86,7 +86,8 @@ fn every_key_is_read() {
     assert_eq!((settings, sampler.as_deref()), (expected, Some("sobol")));
 
     let roughness = Roughness::new(0.5, MicrofacetDistribution::Beckmann);
-    let shiny = Material::new(Model::Plastic(Plastic { ior: 2.0, roughness, tint: Vec3::ONE, nonlinear: false }), 0.25);
+    let shiny =
+        Material::new(Model::Plastic(Plastic { ior: 2.0, roughness, tint: 1.0.into(), nonlinear: false }), 0.25);
     let matte = Material { back: Back::Black, ..Material::new(Model::Diffuse, Vec3::new(0.0, 0.25, 1.0)) };
     assert_eq!([&materials[shapes[0].material], &materials[shapes[1].material]], [&shiny, &matte]);
 
@@ -101,7 +102,14 @@ fn every_key_is_read() {
     let (position, intensity) = (dvec3(0.0, 5.0, 0.0), Vec3::splat(5.0));
     let expected = [
         Light::Point { position: dvec3(1.0, 2.0, 3.0), intensity: Vec3::splat(4.0) },
-        Light::Spot { position, direction: DVec3::NEG_Y, intensity, inner_angle: 10.0, outer_angle: 20.0 },
+        Light::Spot {
+            position,
+            direction: DVec3::NEG_Y,
+            intensity,
+            inner_angle: 10.0,
+            outer_angle: 20.0,
+            fades_squared: false,
+        },
         Light::Directional { direction: DVec3::NEG_Z, irradiance: Vec3::splat(6.0) },
         Light::Environment { radiance: Vec3::splat(7.0), map: None, to_world: glam::DMat3::IDENTITY },
     ];
@@ -123,7 +131,7 @@ fn defaults_are_as_documented() {
     let roughness = Roughness::new(0.0, MicrofacetDistribution::Ggx);
     assert_eq!(
         materials[0],
-        Material::new(Model::Plastic(Plastic { ior: 1.5, roughness, tint: Vec3::ONE, nonlinear: false }), 0.5)
+        Material::new(Model::Plastic(Plastic { ior: 1.5, roughness, tint: 1.0.into(), nonlinear: false }), 0.5)
     );
     assert_eq!(materials[shapes[0].material], Material::new(Model::Diffuse, 0.5));
     assert_eq!(materials[shapes[1].material], Material::new(Model::Diffuse, 0.0));

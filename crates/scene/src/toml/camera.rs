@@ -1,7 +1,7 @@
 //! The `[camera]` table.
 
 use evenlight_io::Result;
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::{table::Table, value::Value};
 use crate::{
@@ -11,26 +11,20 @@ use crate::{
 };
 
 pub(super) fn read(table: Table) -> Result<Camera> {
-    table.allow(&["position", "look_at", "up", "fov", "aperture", "focus_distance", "view_height"])?;
-    let Aim { position, direction, distance } = aim(table)?;
-    let up = table.optional("up", Value::vector)?.unwrap_or(DVec3::Y);
-    let Some(to_world) = placement::camera(position, direction, up) else {
-        return Err(match table.get("up")? {
-            Some(value) if up == DVec3::ZERO => value.error("must not be zero"),
-            Some(value) => value.error("is parallel to the view from `position` to `look_at`"),
-            None => table.required("look_at")?.blame("the view is parallel to the default `up`, [0, 1, 0]; set `up`"),
-        });
-    };
+    table.allow(&["position", "look_at", "up", "fov", "aperture", "focus_distance", "view_height", "shift"])?;
+    let shift = table.optional("shift", |shift| shift.numbers(-1e3..=1e3))?.map(|[right, up]| DVec2::new(right, -up));
+    let (to_world, distance) = pose(table)?;
     if let Some(height) = table.get("view_height")? {
         if let Some(other) = table.get("fov")?.or(table.get("aperture")?) {
             return Err(other.error("has no meaning for the orthographic camera that `view_height` asks for"));
         }
         let to_world = to_world * DAffine3::from_scale(DVec3::splat(height.size()? / 2.0).with_z(1.0));
-        return Ok(Camera { projection: Projection::Orthographic, ..Camera::pinhole(to_world, 40.0) });
+        return Ok(Camera { projection: Projection::Orthographic, shift, ..Camera::pinhole(to_world, 40.0) });
     }
     Ok(Camera {
         aperture: table.optional("aperture", |radius| radius.number(0.0..=MAX_COORDINATE))?.unwrap_or(0.0),
         focus_distance: table.optional("focus_distance", Value::size)?.unwrap_or(distance),
+        shift,
         ..Camera::pinhole(to_world, table.optional("fov", |fov| fov.number(1e-9..=179.999))?.unwrap_or(40.0))
     })
 }
@@ -49,4 +43,18 @@ pub(super) fn aim(table: Table) -> Result<Aim> {
     let view = look_at.vector()? - position;
     let direction = view.try_normalize().ok_or_else(|| look_at.error("must differ from `position`"))?;
     Ok(Aim { position, direction, distance: view.length() })
+}
+
+/// Reads `position`, `look_at` and `up`. Returns the transform of a camera, and the distance to what it looks at.
+pub(super) fn pose(table: Table) -> Result<(DAffine3, f64)> {
+    let Aim { position, direction, distance } = aim(table)?;
+    let up = table.optional("up", Value::vector)?.unwrap_or(DVec3::Y);
+    let Some(to_world) = placement::camera(position, direction, up) else {
+        return Err(match table.get("up")? {
+            Some(value) if up == DVec3::ZERO => value.error("must not be zero"),
+            Some(value) => value.error("is parallel to the view from `position` to `look_at`"),
+            None => table.required("look_at")?.blame("the view is parallel to the default `up`, [0, 1, 0]; set `up`"),
+        });
+    };
+    Ok((to_world, distance))
 }

@@ -1,19 +1,21 @@
 //! The `[[lights]]` tables.
 
 use evenlight_io::{Faults, Result};
-use glam::{DMat3, Vec3};
+use glam::{DMat3, DVec2, DVec3, Vec3};
 use strum::VariantArray;
 
 use super::{
-    camera::{Aim, aim},
+    camera::{Aim, aim, pose},
     table::Table,
     texture::TextureReader,
     transform,
     value::{COORDINATES, Value},
 };
 use crate::{
-    description::{Light, LightKind},
+    description::{Light, LightKind, Pattern, TexturedValue},
+    limits::MAX_EMISSION,
     placement,
+    sky::{self, Sky},
 };
 
 type Reader = fn(Table, &mut TextureReader) -> Result<Light>;
@@ -23,6 +25,8 @@ fn syntax(kind: LightKind) -> (&'static str, Reader) {
     match kind {
         LightKind::Point => ("point", point),
         LightKind::Spot => ("spot", spot),
+        LightKind::Projector => ("projector", projector),
+        LightKind::Sun => ("sun", sun),
         LightKind::Directional => ("directional", directional),
         LightKind::Environment => ("environment", environment),
     }
@@ -35,24 +39,34 @@ pub(super) fn read_all(
     warnings: &mut Vec<(usize, String)>,
     faults: &mut Faults,
 ) -> Vec<Light> {
-    let kinds = Vec::from_iter(LightKind::VARIANTS.iter().copied().map(syntax));
-    let mut has_environment = false;
+    let kinds = LightKind::VARIANTS.iter().copied().map(syntax).map(|(name, read)| (name, Some(read)));
+    let (kinds, mut lights) = (Vec::from_iter(kinds.chain([("sky", None)])), Vec::new());
+    let (mut has_environment, mut has_sun) = (false, false);
     let mut read = |table: Table| {
         let kind = table.kind()?;
-        let light = kind.choice("light type", &kinds)?(table, textures)?;
-        if let Light::Environment { map, .. } = &light {
-            if has_environment {
-                return Err(kind.blame("this is a second environment, and a scene may have only one"));
+        let new =
+            kind.choice("light type", &kinds)?.map_or_else(|| daylight(table), |it| Ok(vec![it(table, textures)?]))?;
+        for light in new {
+            let (is_taken, what) = match light {
+                Light::Environment { .. } => (std::mem::replace(&mut has_environment, true), "environment"),
+                Light::Sun { .. } => (std::mem::replace(&mut has_sun, true), "sun"),
+                _ => (false, ""),
+            };
+            if is_taken {
+                return Err(kind.blame(format!("this is a second {what}, and a scene may have only one")));
             }
-            has_environment = true;
-            for key in ["scale", "transform"].into_iter().filter(|_| map.is_none()) {
+            for key in
+                ["scale", "transform"].into_iter().filter(|_| matches!(light, Light::Environment { map: None, .. }))
+            {
                 let unused = table.get(key)?;
                 warnings.extend(unused.map(|value| (value.offset, format!("`{key}` has no effect on `radiance`"))));
             }
+            lights.push(light);
         }
-        Ok(light)
+        Ok(())
     };
-    tables.iter().map_while(|&table| (!faults.is_full()).then(|| faults.keep(read(table)))).flatten().collect()
+    tables.iter().map_while(|&table| (!faults.is_full()).then(|| faults.keep(read(table)))).for_each(drop);
+    lights
 }
 
 fn point(table: Table, _: &mut TextureReader) -> Result<Light> {
@@ -63,8 +77,8 @@ fn point(table: Table, _: &mut TextureReader) -> Result<Light> {
     })
 }
 
-fn spot(table: Table, _: &mut TextureReader) -> Result<Light> {
-    table.allow(&["type", "position", "look_at", "intensity", "inner_angle", "outer_angle"])?;
+fn spot(table: Table, textures: &mut TextureReader) -> Result<Light> {
+    table.allow(&["type", "position", "look_at", "up", "intensity", "inner_angle", "outer_angle"])?;
     let Aim { position, direction, .. } = aim(table)?;
     let (inner, outer) = (table.required("inner_angle")?, table.required("outer_angle")?);
     let (inner_angle, outer_angle) = (inner.number(0.0..=180.0)?, outer.number(0.0..=180.0)?);
@@ -74,18 +88,67 @@ fn spot(table: Table, _: &mut TextureReader) -> Result<Light> {
     if inner_angle > outer_angle {
         return Err(inner.must_be(format!("at most `outer_angle`, which is {outer_angle}")));
     }
-    let intensity = table.required("intensity")?.emission()?;
-    Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle })
+    let intensity = textures.emission(table.required("intensity")?)?;
+    if intensity.texture.is_none() {
+        let intensity = intensity.constant;
+        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared: false });
+    }
+    if outer_angle >= 90.0 {
+        return Err(outer.must_be("less than 90 for a spot with a texture"));
+    }
+    let half_size = DVec2::splat(outer_angle.to_radians().tan());
+    slide(table, intensity, half_size, Some(DVec2::new(inner_angle, outer_angle)))
+}
+
+fn projector(table: Table, textures: &mut TextureReader) -> Result<Light> {
+    table.allow(&["type", "position", "look_at", "up", "intensity", "fov"])?;
+    let intensity = textures.emission(table.required("intensity")?)?;
+    let fov = table.optional("fov", |fov| fov.number(1e-3..=179.999))?.unwrap_or(40.0);
+    let aspect = intensity.texture.as_ref().map_or(1.0, |texture| Pattern::aspect(&texture.pattern));
+    slide(table, intensity, DVec2::new(aspect, 1.0) * (fov.to_radians() / 2.0).tan(), None)
+}
+
+/// Makes a light that shows a texture upright to a camera in its place. `half_size` is that of the image at a distance of 1.
+fn slide(table: Table, intensity: TexturedValue, half_size: DVec2, cone: Option<DVec2>) -> Result<Light> {
+    let (to_world, _) = pose(table)?;
+    let axes = to_world.matrix3 * DMat3::from_diagonal(DVec3::new(1.0, 1.0, -1.0));
+    Ok(Light::Projector { position: to_world.translation, axes, spread: 0.5 / half_size, intensity, cone })
 }
 
 fn directional(table: Table, _: &mut TextureReader) -> Result<Light> {
     table.allow(&["type", "direction", "irradiance"])?;
+    Ok(Light::Directional { direction: direction(table)?, irradiance: table.required("irradiance")?.emission()? })
+}
+
+fn sun(table: Table, _: &mut TextureReader) -> Result<Light> {
+    table.allow(&["type", "direction", "irradiance", "radius"])?;
+    Ok(sky::sun(-direction(table)?, table.required("irradiance")?.emission()?, sun_radius(table, "radius")?))
+}
+
+/// Reads a `sky`, which is an environment and a sun.
+fn daylight(table: Table) -> Result<Vec<Light>> {
+    table.allow(&["type", "direction", "turbidity", "albedo", "scale", "sun_scale", "sun_radius"])?;
+    let to_sun = -direction(table)?;
+    if to_sun.y < 0.0 {
+        return Err(table.required("direction")?.error("is that of the sunlight, whose y must not be positive"));
+    }
+    let turbidity = table.optional("turbidity", |it| it.number(1.0..=10.0))?.unwrap_or(3.0);
+    let albedo = table.optional("albedo", |it| it.triple(0.0..=1.0))?.map_or(Vec3::splat(0.3), |it| it.as_vec3());
+    let scale =
+        |key, default| Ok(table.optional(key, |it| it.number(0.0..=MAX_EMISSION))?.map_or(default, |it| it as f32));
+    let (sky, sky_scale) = (Sky { to_sun, turbidity, albedo, stretch: 1.0, extends: false }, scale("scale", 1.0)?);
+    let sun_scale: Result<f32> = scale("sun_scale", sky_scale);
+    let irradiance = sky::hosek_irradiance(to_sun.y.asin().to_degrees(), turbidity) * sun_scale?;
+    Ok(vec![sky.light(sky_scale, DMat3::IDENTITY), sky::sun(to_sun, irradiance, sun_radius(table, "sun_radius")?)])
+}
+
+fn direction(table: Table) -> Result<DVec3> {
     let direction = table.required("direction")?;
-    Ok(Light::Directional {
-        direction: placement::unit(direction.triple(COORDINATES)?)
-            .ok_or_else(|| direction.error("must not be zero"))?,
-        irradiance: table.required("irradiance")?.emission()?,
-    })
+    placement::unit(direction.triple(COORDINATES)?).ok_or_else(|| direction.error("must not be zero"))
+}
+
+fn sun_radius(table: Table, key: &str) -> Result<f64> {
+    Ok(table.optional(key, |radius| radius.number(0.0..=90.0))?.unwrap_or(sky::SUN_RADIUS))
 }
 
 fn environment(table: Table, textures: &mut TextureReader) -> Result<Light> {

@@ -9,12 +9,16 @@ use evenlight_io::{
 use strum::VariantArray;
 
 use super::{
+    medium::Media,
     table::Table,
     texture::TextureReader,
     value::{COORDINATES, Value},
 };
 use crate::{
-    description::{Back, Color, Keys, Material, Model, ModelKind, NormalPerturbation, TexturedValue},
+    description::{
+        Back, Boundary, Color, Keys, Material, Model, ModelKind, NormalPerturbation, TexturedValue, through_blends,
+    },
+    limits::MAX_BLEND_NESTING,
     substances,
 };
 
@@ -35,14 +39,9 @@ pub(super) struct Materials<'a> {
 
 impl<'a> Materials<'a> {
     /// A material with a fault has a stand-in, so that the shapes that name it are not blamed too.
-    pub fn read(value: Value<'a>, textures: &mut TextureReader, faults: &mut Faults) -> Result<Self> {
-        let mut materials = Self::default();
-        for (index, entry) in value.table("[materials]")?.values().enumerate() {
-            if faults.is_full() {
-                break;
-            }
-            let read = faults.keep(entry.table("a material").and_then(|table| material(table, textures)));
-            materials.list.push(read.unwrap_or_else(|| Material::new(Model::Diffuse, GREY)));
+    pub fn read(value: Value<'a>, media: &Media, textures: &mut TextureReader, faults: &mut Faults) -> Result<Self> {
+        let (mut materials, entries) = (Self::default(), Vec::from_iter(value.table("[materials]")?.values()));
+        for (index, entry) in entries.iter().enumerate() {
             materials.names.push(entry.key);
             materials.by_name.insert(entry.key, index);
             materials
@@ -50,6 +49,16 @@ impl<'a> Materials<'a> {
                 .entry(entry.key.to_lowercase())
                 .and_modify(|one| *one = None)
                 .or_insert(Some(index));
+        }
+        for entry in &entries {
+            let read = |table| material(&mut MaterialKeys { table, textures, materials: &materials }, media);
+            let read = (!faults.is_full()).then(|| faults.keep(entry.table("a material").and_then(read))).flatten();
+            materials.list.push(read.unwrap_or_else(|| Material::new(Model::Diffuse, GREY)));
+        }
+        let depths = through_blends(&materials.list, |_| 0, |_, [first, second]| 1 + usize::max(first, second));
+        if let Some(deepest) = depths.iter().position(|&depth| depth > MAX_BLEND_NESTING) {
+            let cause = format!("blends itself, or has blends nested over the limit of {MAX_BLEND_NESTING} deep");
+            faults.keep::<()>(Err(entries[deepest].error(cause)));
         }
         Ok(materials)
     }
@@ -79,8 +88,7 @@ impl<'a> Materials<'a> {
     /// Adds the materials of a model file, and returns the index of the first.
     pub fn adopt(&mut self, materials: &[Material]) -> usize {
         let first = self.list.len();
-        let moved = |back| if let Back::Other(index) = back { Back::Other(first + index) } else { back };
-        self.list.extend(materials.iter().map(|material| Material { back: moved(material.back), ..material.clone() }));
+        self.list.extend(materials.iter().map(|material| material.moved(first)));
         first
     }
 
@@ -90,7 +98,7 @@ impl<'a> Materials<'a> {
 }
 
 /// The keys that every material may have.
-const COMMON_KEYS: [&str; 9] = [
+const COMMON_KEYS: [&str; 11] = [
     "type",
     "color",
     "two_sided",
@@ -100,28 +108,48 @@ const COMMON_KEYS: [&str; 9] = [
     "bump_map",
     "bump_scale",
     "vertex_colors",
+    "medium",
+    "priority",
 ];
 
-fn material(table: Table, textures: &mut TextureReader) -> Result<Material> {
-    let kinds = Vec::from_iter(
-        ModelKind::VARIANTS.iter().map(|kind| kind.syntax()).map(|(name, grey, read)| (name, (grey, read))),
-    );
-    let (grey, read) = table.kind()?.choice("material type", &kinds)?;
-    let model = read(&mut MaterialKeys { table, textures })?;
+fn material(keys: &mut MaterialKeys, media: &Media) -> Result<Material> {
+    let kinds =
+        ModelKind::VARIANTS.iter().map(|kind| kind.syntax()).map(|(name, grey, read)| (name, Some((grey, read))));
+    let (table, kinds) = (keys.table, Vec::from_iter(kinds.chain([("invisible", None)])));
+    let Some((grey, read)) = table.kind()?.choice("material type", &kinds)? else {
+        table.allow(&["type", "medium"])?;
+        return Ok(Material { boundary: boundary(table, media)?, ..Material::invisible() });
+    };
+    let (model, textures) = (read(keys)?, &mut *keys.textures);
+    if let (Model::Blend(_), Some(unused)) = (&model, table.get("color")?.or(table.get("vertex_colors")?)) {
+        return Err(unused.error("has no meaning for a blend; give it to its materials"));
+    }
+    if let Some(priority) = table.get("priority")?.filter(|_| model.solid_ior().is_none()) {
+        return Err(priority.error("is only for a solid that light enters, such as glass"));
+    }
     let color = table.optional("color", |color| textures.color(color))?.unwrap_or(grey.into());
     Ok(Material {
         vertex_colors: table.optional("vertex_colors", Value::boolean)?.unwrap_or(false),
         back: if table.optional("two_sided", Value::boolean)?.unwrap_or(true) { Back::Same } else { Back::Black },
         opacity: table.optional("opacity", |opacity| textures.number(opacity, 1.0))?.unwrap_or(1.0.into()),
         perturbation: perturbation(table, textures)?,
+        boundary: boundary(table, media)?,
         ..Material::new(model, color)
     })
+}
+
+fn boundary(table: Table, media: &Media) -> Result<Option<Boundary>> {
+    let inside = table.optional("medium", |name| media.named(name))?;
+    let priority = table.optional("priority", |priority| priority.integer(0..=100))?;
+    Ok(Some(Boundary { inside, priority, ..Boundary::default() }).filter(|it| *it != Boundary::default()))
 }
 
 /// A material's table, as the model that reads it sees it.
 struct MaterialKeys<'a, 'folder> {
     table: Table<'a>,
     textures: &'a mut TextureReader<'folder>,
+    /// Only their names are complete.
+    materials: &'a Materials<'a>,
 }
 
 impl Keys for MaterialKeys<'_, '_> {
@@ -137,8 +165,18 @@ impl Keys for MaterialKeys<'_, '_> {
         self.table.optional(key, |value| Ok(value.number(range)? as f32))
     }
 
-    fn triple(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<Color>> {
-        self.table.optional(key, |value| Ok(value.triple(range)?.as_vec3()))
+    fn textured_color(&mut self, key: &str, most: f64) -> Result<Option<TexturedValue>> {
+        self.table.optional(key, |value| self.textures.read(value, 0.0..=most, most == 1.0))
+    }
+
+    fn map(&mut self, key: &str) -> Result<Option<TexturedValue>> {
+        self.table.optional(key, |value| self.textures.map(value))
+    }
+
+    fn two_materials(&self, key: &str) -> Result<[usize; 2]> {
+        let (names, wanted) = (self.table.required(key)?, "a list of 2 materials' names");
+        let found = names.items(wanted)?.map(|name| self.materials.named(name)).collect::<Result<Vec<_>>>()?;
+        found.try_into().map_err(|_| names.must_be(wanted))
     }
 
     fn choice<T: Copy>(&self, key: &str, known: &[(&str, T)]) -> Result<Option<T>> {

@@ -4,6 +4,7 @@ mod batches;
 mod camera;
 mod light;
 mod material;
+mod medium;
 mod model;
 mod settings;
 mod shape;
@@ -17,7 +18,7 @@ use std::path::Path;
 
 use evenlight_io::{Faults, Result, text::Source};
 
-use self::{batches::Split, material::Materials, model::Models, table::Table, texture::TextureReader};
+use self::{batches::Split, material::Materials, medium::Media, model::Models, table::Table, texture::TextureReader};
 use crate::{Settings, asset_cache::AssetCache, description::Description};
 
 const VERSION: u32 = 1;
@@ -39,7 +40,17 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let document = syntax::parse(source)?;
     let (root, mut faults) = (Table::root(source, &document, "the scene"), Faults::default());
     root.check_version(VERSION)?;
-    faults.keep(root.allow(&["version", "camera", "film", "render", "materials", "shapes", "lights"]));
+    faults.keep(root.allow(&[
+        "version",
+        "camera",
+        "film",
+        "render",
+        "media",
+        "medium",
+        "materials",
+        "shapes",
+        "lights",
+    ]));
 
     let camera = faults.keep(root.optional("camera", |camera| camera::read(camera.table("the camera")?))).flatten();
     let mut settings = Settings::default();
@@ -47,7 +58,9 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let sampler = root.optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings));
     let sampler = faults.keep(sampler).flatten().flatten();
     let mut textures = TextureReader { folder, bitmaps: Default::default() };
-    let materials = root.optional("materials", |table| Materials::read(table, &mut textures, &mut faults))?;
+    let media = root.optional("media", |table| Media::read(table, folder, &mut faults))?.unwrap_or_default();
+    let medium = faults.keep(root.optional("medium", |name| media.named(name))).flatten();
+    let materials = root.optional("materials", |table| Materials::read(table, &media, &mut textures, &mut faults))?;
     let (mut materials, mut warnings) = (materials.unwrap_or_default(), Vec::new());
     let lights = faults.keep(root.list_of_tables("lights", "a light")).unwrap_or_default();
     let lights = light::read_all(&lights, &mut textures, &mut warnings, &mut faults);
@@ -76,5 +89,6 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
 
     let warnings = [source.warnings(warnings), models.assets.into_warnings(), textures.bitmaps.warnings].concat();
     let materials = materials.into_list();
-    Ok(Description { camera, settings, sampler, materials, shapes, lights, lamp_names, warnings })
+    let conventions = Default::default();
+    Ok(Description { camera, settings, sampler, materials, shapes, lights, medium, conventions, lamp_names, warnings })
 }

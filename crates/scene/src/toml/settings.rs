@@ -1,23 +1,33 @@
 //! The `[film]` and `[render]` tables.
 
-use evenlight_image::MAX_SIDE;
+use evenlight_image::{Layer, MAX_SIDE};
 use evenlight_io::Result;
 
 use super::{table::Table, value::Value};
 use crate::{Profile, Settings};
 
 pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
-    table.allow(&["width", "height", "filter"])?;
+    table.allow(&["width", "height", "filter", "crop", "alpha"])?;
     settings.width = table.optional("width", |width| width.integer(1..=MAX_SIDE))?.unwrap_or(settings.width);
     settings.height = table.optional("height", |height| height.integer(1..=MAX_SIDE))?.unwrap_or(settings.height);
     let filters = [("box", Profile::Box), ("tent", Profile::Tent), ("gaussian", Profile::Gaussian)];
     settings.filter.profile = table.optional("filter", |filter| filter.choice("filter", &filters))?.unwrap_or_default();
-    settings.validate().map_err(|cause| table.error(format!("`width` and `height`: {cause}")))
+    settings.validate().map_err(|cause| table.error(format!("`width` and `height`: {cause}")))?;
+    if table.optional("alpha", Value::boolean)? == Some(true) {
+        settings.hide_environment = true;
+        settings.layers.push(Layer::Alpha);
+    }
+    let Some(crop) = table.get("crop")? else { return Ok(()) };
+    let wanted = "a list of the left, the top, the width and the height";
+    let window = crop.items(wanted)?.map(|number| number.integer(0..=MAX_SIDE)).collect::<Result<Vec<_>>>()?;
+    settings.crop = Some(window.try_into().map_err(|_| crop.must_be(wanted))?);
+    settings.validate().map_err(|cause| crop.blame(cause))
 }
 
 /// Reads `[render]` into the settings, and returns the sampler's name.
 pub(super) fn read_render(table: Table, settings: &mut Settings) -> Result<Option<String>> {
-    table.allow(&["spp", "sampler", "max_depth", "seed"])?;
+    table.allow(&["spp", "sampler", "max_depth", "seed", "hide_emitters"])?;
+    settings.hide_emitters = table.optional("hide_emitters", Value::boolean)?.unwrap_or(false);
     settings.spp = table.optional("spp", |spp| spp.integer(1..=u32::MAX))?.unwrap_or(settings.spp);
     settings.seed = table.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(settings.seed);
     settings.max_depth = table.optional("max_depth", max_depth)?.unwrap_or(settings.max_depth);

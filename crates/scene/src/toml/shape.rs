@@ -58,7 +58,10 @@ pub(super) fn read(
     let named = table.optional("material", |name| materials.named(name))?;
     let flipped = table.optional("flip", Value::boolean)?.unwrap_or(false);
 
+    let two_sided = table.optional("two_sided_emission", Value::boolean)?;
+
     let mut add = |mut shape: Shape, extent| {
+        shape.two_sided_emission = shape.emits() && two_sided.unwrap_or(shape.two_sided_emission);
         shape.to_world = transform * shape.to_world;
         placement::check(&shape.geometry, extent, shape.to_world).map_err(|cause| match steps {
             Some(steps) => steps.blame(cause),
@@ -89,7 +92,7 @@ pub(super) fn read(
 }
 
 fn allow_with_common_keys(table: Table, own: &[&str]) -> Result<()> {
-    table.allow(&[own, &["type", "material", "emission", "flip", "transform"]].concat())
+    table.allow(&[own, &["type", "material", "emission", "two_sided_emission", "flip", "transform"]].concat())
 }
 
 fn sphere(table: Table) -> Result<Primitive> {

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     bitmap::Bitmaps,
-    description::{Channel, Pattern, Texture, TexturedValue, Wrap},
+    description::{Attribute, Channel, Pattern, Texture, TexturedValue, Wrap},
     limits::MAX_EMISSION,
 };
 
@@ -51,7 +51,7 @@ impl TextureReader<'_> {
     }
 
     /// Reads a constant within `range`, a file's name or a texture's table.
-    fn read(&mut self, value: Value, range: RangeInclusive<f64>, srgb: bool) -> Result<TexturedValue> {
+    pub fn read(&mut self, value: Value, range: RangeInclusive<f64>, srgb: bool) -> Result<TexturedValue> {
         if value.data.is_str() {
             let bitmap = self.bitmaps.get(self.folder, &value.file_name()?, |cause| value.blame(cause))?;
             return Ok(Texture { pattern: Pattern::image(bitmap, srgb), to_pattern: Texture::UPRIGHT }.into());
@@ -60,9 +60,10 @@ impl TextureReader<'_> {
             return Ok(value.triple(range)?.as_vec3().into());
         }
         let table = value.table("a texture")?;
-        let (pattern, orientation) = match table.get("checker")? {
-            Some(colors) => (checker(table, colors, &range)?, Affine2::IDENTITY),
-            None => (self.image(table, srgb)?, Texture::UPRIGHT),
+        let (pattern, orientation) = match (table.get("checker")?, table.get("attribute")?) {
+            (Some(colors), _) => (checker(table, colors, &range)?, Affine2::IDENTITY),
+            (None, Some(name)) => (attribute(table, name)?, Affine2::IDENTITY),
+            (None, None) => (self.image(table, srgb)?, Texture::UPRIGHT),
         };
         let repeat = table.optional("repeat", pair)?.unwrap_or(Vec2::ONE);
         let offset = table.optional("offset", pair)?.unwrap_or_default();
@@ -73,7 +74,18 @@ impl TextureReader<'_> {
     }
 
     fn image(&mut self, table: Table, srgb: bool) -> Result<Pattern> {
-        table.allow(&["file", "checker", "repeat", "offset", "scale", "srgb", "channel", "filter", "wrap"])?;
+        table.allow(&[
+            "file",
+            "checker",
+            "attribute",
+            "repeat",
+            "offset",
+            "scale",
+            "srgb",
+            "channel",
+            "filter",
+            "wrap",
+        ])?;
         let channels = [
             ("rgb", Channel::Color),
             ("r", Channel::Red),
@@ -99,6 +111,11 @@ fn checker(table: Table, colors: Value, range: &RangeInclusive<f64>) -> Result<P
     let found = colors.items("a list of 2 colours")?.map(|color| Ok(color.triple(range.clone())?.as_vec3()));
     let found = found.collect::<Result<Vec<_>>>()?.try_into();
     found.map(Pattern::Checker).map_err(|_| colors.must_be("a list of 2 colours"))
+}
+
+fn attribute(table: Table, name: Value) -> Result<Pattern> {
+    table.allow(&["attribute", "scale"])?;
+    name.choice("attribute", &[("color", Attribute::COLOR)]).map(|name| Pattern::Attribute(name.into()))
 }
 
 /// Reads two numbers, or one that stands for both.

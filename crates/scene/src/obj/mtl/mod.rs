@@ -47,12 +47,7 @@ pub(super) fn read(
 
     let mut textures = Textures { folder: paths::folder_of(path), bitmaps, known: HashMap::new() };
     for (name, place) in names.iter().zip(surfaces).filter(|(_, place)| place.is_none()) {
-        let Some((own_name, definition)) = exact.get(name).or_else(|| loose.get(&loosely(name))) else { continue };
-        let transmitted = surface::transmission(definition);
-        if transmitted > 0.0 && (transmitted < 1.0 || definition.maps.contains_key(&Slot::Roughness)) {
-            let cause = "partial or textured transmission is rendered as uniform glass from 0.5 up, and else as opaque";
-            warn(own_name, cause.into());
-        }
+        let Some((_, definition)) = exact.get(name).or_else(|| loose.get(&loosely(name))) else { continue };
         let (mut maps, mut perturbation) = (BTreeMap::new(), None);
         for (&slot, arguments) in &definition.maps {
             let map = Map::parse(arguments);

@@ -6,8 +6,8 @@ use super::definition::{Definition, Slot};
 use crate::{
     asset::Surface,
     description::{
-        Color, Conductor, Dielectric, Material, MetallicRoughness, MicrofacetDistribution, Model, NormalPerturbation,
-        Plastic, Roughness, TexturedValue,
+        Color, Conductor, Dielectric, Layers, Material, MetallicRoughness, MicrofacetDistribution, Model,
+        NormalPerturbation, Plastic, Roughness, TexturedValue,
     },
 };
 
@@ -48,25 +48,20 @@ pub(super) fn surface(
     let metallic = definition.metallic.or(blender_metallic.map(|ambient| ambient.x));
     let has_pbr_map = maps.contains_key(&Slot::Roughness) || maps.contains_key(&Slot::Metallic);
 
-    let glass = || {
-        let roughness = Roughness::new(alpha(definition).unwrap_or(0.0), MicrofacetDistribution::Ggx);
-        Model::Dielectric(Dielectric { ior, roughness, tint: Color::ONE })
-    };
-    let mut material = if transmission(definition) >= 0.5 {
-        Material { opacity, ..Material::new(glass(), color) }
-    } else if is_glass {
+    let transmitted = transmission(definition);
+    let mut material = if is_glass {
         let filter = definition.filter.filter(|&filter| filter != Color::ZERO).map_or(Color::ONE, reflectance);
-        Material::new(glass(), filter)
-    } else if metallic.is_some() || definition.roughness.is_some() || has_pbr_map {
+        let roughness = Roughness::new(alpha(definition).unwrap_or(0.0), MicrofacetDistribution::Ggx);
+        Material::new(Model::Dielectric(Dielectric { ior, roughness, tint: 1.0.into() }), filter)
+    } else if metallic.is_some() || definition.roughness.is_some() || has_pbr_map || transmitted > 0.0 {
         let mut roughness = fraction(Slot::Roughness, definition.roughness, 0.5);
         if let (None, None, Some(alpha)) = (&roughness.texture, definition.roughness, alpha(definition)) {
             roughness = alpha.sqrt().into();
         }
         let metallic = fraction(Slot::Metallic, metallic, 0.0);
-        Material {
-            opacity,
-            ..Material::new(Model::MetallicRoughness(MetallicRoughness { metallic, roughness, ior }), color)
-        }
+        let layers = Layers { transmission: transmitted.into(), ..Layers::default() }.if_any();
+        let model = Model::MetallicRoughness(MetallicRoughness { metallic, roughness, ior, layers });
+        Material { opacity, ..Material::new(model, color) }
     } else {
         Material { opacity, ..classic(definition, color, ior) }
     };
@@ -74,10 +69,10 @@ pub(super) fn surface(
     Surface { material, emission: mapped(Slot::Emission, definition.emission, 0.0) }
 }
 
-/// Returns the share of a Blender material that is glass. Blender writes its transmission weight as a grey `Tf`.
-pub(super) fn transmission(definition: &Definition) -> f32 {
+/// Returns the transmission weight of a Blender material, which Blender writes as a grey `Tf`.
+fn transmission(definition: &Definition) -> f32 {
     let weight = definition.filter.filter(|_| definition.is_from_blender).map_or(0.0, |it| it.element_sum() / 3.0);
-    weight.min(1.0) * (1.0 - definition.metallic.unwrap_or(0.0).min(1.0))
+    weight.min(1.0)
 }
 
 /// Converts a Phong material to a diffuse one, a conductor or a plastic.
@@ -93,10 +88,10 @@ fn classic(definition: &Definition, color: TexturedValue, ior: f32) -> Material 
     let roughness = Roughness::new(alpha.unwrap_or(if is_mirror { 0.0 } else { 0.25 }), MicrofacetDistribution::Ggx);
     let is_dark = color.texture.is_none() && color.constant.max_element() < 0.25 * specular.max_element();
     if is_dark && !definition.is_from_blender && (is_mirror || specular.max_element() > 0.5) {
-        return Material::new(Model::Conductor(Conductor { eta: Color::ZERO, k: Color::ONE, roughness }), specular);
+        return Material::new(Model::Conductor(Conductor { eta: 0.0.into(), k: 1.0.into(), roughness }), specular);
     }
     Material::new(
-        Model::Plastic(Plastic { ior, roughness, tint: (2.0 * specular).min(Color::ONE), nonlinear: false }),
+        Model::Plastic(Plastic { ior, roughness, tint: (2.0 * specular).min(Color::ONE).into(), nonlinear: false }),
         color,
     )
 }

@@ -1,35 +1,10 @@
-//! The two kinds that do not scatter: one lets everything through, and the other absorbs everything.
+//! The kind that absorbs everything.
 
 use bytemuck::{Pod, Zeroable};
 use evenlight_simd::{Record, Simd, Vector};
 
 use super::{Bsdf, BsdfSample, Coats, Lobes};
-use crate::warp::{DELTA_PDF, Samples};
-
-/// The surface where an opacity mask lets a ray through.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Null;
-
-impl Record for Null {
-    type Lanes<S: Simd> = ();
-}
-
-impl Bsdf for Null {
-    const LOBES: Lobes = Lobes::NULL;
-    #[cfg(test)]
-    const SPECIMENS: &[&str] = &[];
-
-    #[inline(always)]
-    fn sample<S: Simd>((): &(), wo: Vector<S>, u: &Samples<S>, _: &Coats) -> BsdfSample<S> {
-        BsdfSample { wi: -wo, weight: Vector::grey(u.u.constant(1.0)), pdf: u.u.constant(DELTA_PDF) }
-    }
-
-    #[inline(always)]
-    fn albedo<S: Simd>(simd: S, (): &()) -> Vector<S> {
-        Vector::zero(simd)
-    }
-}
+use crate::warp::Samples;
 
 /// A black surface, such as a bare emitter or the back of a one-sided material. Paths end there, so only AOVs make
 /// vertices of this kind.

@@ -1,0 +1,170 @@
+//! From a description to the tables that the integrator reads.
+
+use std::path::Path;
+
+use evenlight_io::Result;
+use evenlight_scene::{
+    description::{Color, Description, Geometry, Light, Shape},
+    enclosed_volume,
+};
+use glam::{DAffine3, DVec3};
+
+use super::{Corrections, Scene};
+use crate::{
+    crossing::Survey,
+    geometry::{Bounds, GeometryBuilder},
+    light::{LightSampler, LightingBuilder, Probes},
+    material::MaterialTable,
+    medium::{Interiors, Media},
+};
+
+/// The most lamps that are warned of for coinciding with other surfaces.
+const MAX_OVERLAPS: usize = 8;
+
+impl Scene {
+    /// Warnings name `path` as the scene's file.
+    pub(super) fn compile(description: Description, path: &Path) -> Result<Self> {
+        let (fingerprint, interiors) = (description.fingerprint(), Interiors::new(&description)?);
+        let mut corrections = Corrections::of(&description);
+        let Description {
+            mut camera,
+            settings,
+            sampler,
+            materials,
+            mut shapes,
+            lights,
+            medium,
+            conventions,
+            lamp_names,
+            mut warnings,
+        } = description;
+        let origin = middle(&shapes);
+        let recenter = DAffine3::from_translation(-origin);
+        camera.to_world = recenter * camera.to_world;
+
+        let media = Media::new(&interiors.media, recenter);
+        let phases = Vec::from_iter(interiors.media.iter().filter(|_| media.scatters).map(|medium| medium.g));
+        let is_smooth =
+            shapes.iter().any(|shape| shape.geometry.as_mesh().is_some_and(|mesh| !mesh.normals.is_empty()));
+        let materials = MaterialTable::new(materials, &phases, conventions, is_smooth);
+        let mut survey = Survey::new(interiors, &materials, &shapes);
+        for shape in &mut shapes {
+            shape.to_world = recenter * shape.to_world;
+            if shape.emits() && !conventions.mitsuba_surfaces {
+                shape.emission = shape.emission.times(&materials.coverage(shape.material).as_level());
+            }
+            shape.two_sided_emission &= shape.emits()
+                && !(survey.is_opaque(shape.material) && hides_inside(shape, camera.to_world.translation));
+        }
+
+        let (mut probes, mut lighting) = (Probes::new(&shapes), LightingBuilder::default());
+        let mut geometry = GeometryBuilder::new(&shapes, materials.varies)?;
+        for (index, shape) in shapes.into_iter().enumerate() {
+            let bounds = geometry.add(&shape, |new| {
+                let light = lighting.add_patch(&shape, new);
+                probes.add((index, &shape), new.patch, light);
+                survey.add_face(&shape, new.patch);
+                light
+            })?;
+            survey.add_shape(&shape, bounds);
+            lighting.end_shape();
+        }
+        for light in &lights {
+            lighting.add_light(light, origin);
+        }
+        let surfaces = geometry.bounds();
+        let lighting = lighting.finish(surfaces);
+        let light_bounds = lighting.bounds().filter(|_| !media.scatters);
+        let geometry = geometry.finish(surfaces, light_bounds, lighting.has_environment() || lighting.has_sun());
+        let crossings = survey.finish(&geometry, camera.to_world.translation.as_vec3());
+        (corrections.normals, corrections.twins) = (materials.mends_normals, crossings.has_twins);
+        // The light BVH that these settings need is part of loading, not of rendering.
+        LightSampler::new(&lighting, &geometry, &settings);
+
+        let overlaps = probes.overlaps(&geometry);
+        warnings.extend(overlaps.iter().take(MAX_OVERLAPS).map(|&overlap| overlap_warning(overlap, &lamp_names, path)));
+        let (more, path) = (overlaps.len().saturating_sub(MAX_OVERLAPS), path.display());
+        warnings.extend((more > 0).then(|| format!("{path}: {more} more lamps coincide with other surfaces")));
+        warnings.extend(lighting.is_dark().then(|| format!("{path}: nothing emits light, so the image is black")));
+        let is_far =
+            |light: &Light| matches!(light, Light::Environment { .. } | Light::Sun { .. } | Light::Directional { .. });
+        if medium.is_some_and(|it| !it.is_bounded && it.sigma_t.constant != Color::ZERO) && lights.iter().any(is_far) {
+            warnings.push(format!(
+                "{path}: the `medium` has no end, so no light from the sky or a sun gets through it; put it in a shape"
+            ));
+        }
+        Ok(Self {
+            camera,
+            geometry,
+            materials,
+            lighting,
+            media,
+            crossings,
+            conventions,
+            corrections,
+            fingerprint,
+            settings,
+            sampler,
+            warnings,
+        })
+    }
+}
+
+/// Returns whether a shape is closed and faces outwards, with `eye` outside it. Its back is then not worth sampling.
+fn hides_inside(shape: &Shape, eye: DVec3) -> bool {
+    let (eye, bounds) = (shape.to_world.inverse().transform_point3(eye).as_vec3(), own_bounds(shape));
+    let is_closed = || match &shape.geometry {
+        Geometry::Sphere | Geometry::Box => true,
+        Geometry::Quad | Geometry::Disk | Geometry::Cylinder => false,
+        Geometry::Mesh(mesh) => enclosed_volume(mesh).is_some_and(|it| it.is_sealed && it.volume > 0.0),
+    };
+    !shape.flipped && eye.max(bounds.min).min(bounds.max) != eye && is_closed()
+}
+
+/// Bounds a shape before its transform.
+fn own_bounds(shape: &Shape) -> Bounds {
+    let cube = Bounds { min: -glam::Vec3::ONE, max: glam::Vec3::ONE };
+    shape.geometry.as_mesh().map_or(cube, |mesh| Bounds::around(mesh.positions.iter().copied()))
+}
+
+fn overlap_warning((lamp, other): (usize, Option<usize>), names: &[(usize, String)], path: &Path) -> String {
+    let name = |shape: usize| match names.binary_search_by_key(&shape, |entry| entry.0) {
+        Ok(found) => names[found].1.clone(),
+        Err(_) => format!("part {}", shape + 1),
+    };
+    let overlap = match other {
+        Some(other) if other == lamp => format!("the lamp at {} has faces that coincide", name(lamp)),
+        Some(other) if name(lamp) == name(other) => {
+            format!("the lamps at {} (shapes {} and {}) coincide", name(lamp), lamp + 1, other + 1)
+        }
+        Some(other) => format!("the lamps at {} and {} coincide", name(lamp), name(other)),
+        None => format!("the lamp at {} coincides with another surface", name(lamp)),
+    };
+    format!("{}: {overlap}, so the image depends on the sampling strategy; move them apart", path.display())
+}
+
+/// Chooses the origin, where single precision is finest. It lies among the shapes, and on each axis nearest to those
+/// that are small.
+fn middle(shapes: &[Shape]) -> DVec3 {
+    let mut known = std::collections::HashMap::new();
+    let place = |shape: &Shape| {
+        let own = match shape.geometry.as_mesh() {
+            Some(mesh) => *known.entry(std::sync::Arc::as_ptr(mesh)).or_insert_with(|| own_bounds(shape)),
+            None => own_bounds(shape),
+        };
+        let center = shape.to_world.transform_point3((own.min.as_dvec3() + own.max.as_dvec3()) / 2.0);
+        (center, (shape.to_world.matrix3.abs() * own.size().as_dvec3()).length().recip())
+    };
+    let mut places: Vec<(DVec3, f64)> =
+        shapes.iter().map(place).filter(|(at, weight)| (at * weight).is_finite()).collect();
+    let half: f64 = places.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
+    DVec3::from_array([0, 1, 2].map(|axis| {
+        places.sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
+        let mut below = 0.0;
+        let median = places.iter().find(|(_, weight)| {
+            below += weight;
+            below >= half
+        });
+        median.map_or(0.0, |(at, _)| at[axis])
+    }))
+}
