@@ -14,6 +14,8 @@ pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
     const LOBES: Lobes;
     /// The place in the record of the index of refraction of a solid, which changes if another solid adjoins it.
     const IOR: Option<usize> = None;
+    /// Whether a coat has a normal of its own. Such a kind keeps each of its lobes above the horizon itself.
+    const HAS_COAT_NORMAL: bool = false;
     /// Materials of this kind for the shared tests, as TOML keys. None may return more light than it gets.
     #[cfg(test)]
     const SPECIMENS: &[&str];
@@ -35,9 +37,10 @@ pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
         Pass { pmf: cos.constant(0.0), tint: Vector::grey(cos.constant(1.0)) }
     }
 
-    /// Takes the normal of a coat that does not follow the shading normal, in the shading frame.
+    /// Takes, in the shading frame, the normal of the coat and that of the [horizon](super::horizon), which is zero if
+    /// normals are not mended.
     #[inline(always)]
-    fn set_coat_normal<S: Simd>(_params: &mut Self::Lanes<S>, _normal: Vector<S>) {}
+    fn set_normals<S: Simd>(_params: &mut Self::Lanes<S>, _coat: Vector<S>, _up: Vector<S>) {}
 
     /// Returns the colour that a denoiser should take the surface to have.
     fn albedo<S: Simd>(simd: S, params: &Self::Lanes<S>) -> Vector<S>;

@@ -10,6 +10,7 @@ use super::{
     Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, Pass, Source, albedo,
     dielectric::{self, radiance_scale},
     fresnel::{Boundary, head_on},
+    horizon::Horizon,
     metallic_roughness::{ALPHA, Albedos, MIN_ALPHA, Schlick, Underside},
     microfacet::Microfacets,
     sheen,
@@ -87,6 +88,8 @@ record! {
         coat: Float,
         coat_alpha: Float,
         coat_normal: Vector,
+        /// The normal of the horizon.
+        up: Vector,
         sheen_color: Vector,
         sheen_alpha: Float,
         transmission: Float,
@@ -158,6 +161,8 @@ struct Layers<S: Simd> {
     glass_pmf: Float<S>,
     /// The probabilities of sampling the diffuse reflection, the diffuse transmission, the coat and the facets.
     pmfs: [Float<S>; 4],
+    /// The horizons of the base and of the coat, where any lane is tilted.
+    horizons: [Option<Horizon<S>>; 2],
 }
 
 impl<S: Simd> Layers<S> {
@@ -196,11 +201,38 @@ impl<S: Simd> Layers<S> {
         let scale = (weights[0] + weights[1] + weights[2] + weights[3]).recip();
         let pmfs = [weights[0] * scale, weights[1] * scale, weights[2] * scale, weights[3] * scale];
         let glass_pmf = (!params.wall.eq(Wall::Pane as u32)).select(of_glass / of_facets, 0.0);
-        Self { facets, cover, specular, underside, diffuse, glass, glass_pmf, pmfs }
+        let of_coat = if cover.coat.is_some() { Horizon::new(params.up, params.coat_normal) } else { None };
+        let horizons = [Horizon::new(params.up, Vector { x: zero, y: zero, z: one }), of_coat];
+        Self { facets, cover, specular, underside, diffuse, glass, glass_pmf, pmfs, horizons }
     }
 
     #[inline(always)]
     fn eval(&self, params: &LayeredLanes<S>, wo: Vector<S>, wi: Vector<S>) -> BsdfEval<S> {
+        let (one, zero) = (wi.z.constant(1.0), wi.z.constant(0.0));
+        let (spread, factor) = match &self.horizons[0] {
+            Some(horizon) => horizon.spread(wi, Vector { x: zero, y: zero, z: one }),
+            None => (wi, one),
+        };
+        let base = self.eval_base(params, wo, spread);
+        let (f_cos, pdf) = (base.f_cos * factor, base.pdf * factor);
+        let Some(coat) = &self.cover.coat else { return BsdfEval { f_cos, pdf } };
+        let (spread, factor) = match &self.horizons[1] {
+            Some(horizon) => horizon.spread(wi, params.coat_normal),
+            None => (wi, one),
+        };
+        let (frame, facets) = (Frame::around(params.coat_normal), Microfacets::ggx(params.coat_alpha));
+        let (wo, wi) = (frame.to_local(wo), frame.to_local(spread));
+        let (lobe, counts) = (facets.reflection(wo, wi), wi.z.gt(0.0) & params.coat.gt(0.0));
+        let glossy = coat.reflectance(lobe.cos_half) * (lobe.f_cos * facets.correlation(wo, wi) * factor);
+        BsdfEval {
+            f_cos: f_cos + counts.select(glossy, Vector::grey(zero)),
+            pdf: pdf + counts.select(self.pmfs[2] * lobe.pdf * factor, 0.0),
+        }
+    }
+
+    /// Evaluates all that lies under the coat.
+    #[inline(always)]
+    fn eval_base(&self, params: &LayeredLanes<S>, wo: Vector<S>, wi: Vector<S>) -> BsdfEval<S> {
         let (reflects, zero, is_solid) = (wi.z.gt(0.0), Vector::zero(wi.z.simd()), params.wall.eq(Wall::Solid as u32));
         let (upper, refracts) = (Vector { z: wi.z.abs(), ..wi }, !reflects & is_solid);
         let (mut lobe, cosine_pdf) = (self.facets.reflection(wo, upper), upper.z * FRAC_1_PI);
@@ -216,17 +248,9 @@ impl<S: Simd> Layers<S> {
             f_cos = f_cos + reflects.select(reflected, params.base_color * through) * (lobe.f_cos * scale);
             facet_pmf = reflects.select(1.0 - self.glass_pmf * through, self.glass_pmf * through);
         }
-        let mut pdf = reflects.select(self.pmfs[0], self.pmfs[1]) * cosine_pdf + self.pmfs[3] * facet_pmf * lobe.pdf;
+        let pdf = reflects.select(self.pmfs[0], self.pmfs[1]) * cosine_pdf + self.pmfs[3] * facet_pmf * lobe.pdf;
         if let Some((color, _)) = self.cover.sheen {
             f_cos = f_cos + reflects.select(color * sheen::f_cos(params.sheen_alpha, wo, upper), zero);
-        }
-        if let Some(coat) = &self.cover.coat {
-            let (frame, facets) = (Frame::around(params.coat_normal), Microfacets::ggx(params.coat_alpha));
-            let (wo, wi, counts) = (frame.to_local(wo), frame.to_local(wi), reflects & params.coat.gt(0.0));
-            let lobe = facets.reflection(wo, wi);
-            f_cos = f_cos
-                + counts.select(coat.reflectance(lobe.cos_half) * (lobe.f_cos * facets.correlation(wo, wi)), zero);
-            pdf = pdf + counts.select(self.pmfs[2] * lobe.pdf, 0.0);
         }
         BsdfEval { f_cos: refracts.select(f_cos * radiance_scale(params.ior), f_cos), pdf }
     }
@@ -239,6 +263,7 @@ impl Bsdf for Layered {
         .union(Lobes::GLOSSY_TRANSMISSION)
         .union(Lobes::NULL);
     const IOR: Option<usize> = Some(field!(Layered.ior));
+    const HAS_COAT_NORMAL: bool = true;
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
         "type = 'pbr', metallic = 0, roughness = 0.7, clearcoat = 1, clearcoat_roughness = 0.35",
@@ -265,15 +290,24 @@ impl Bsdf for Layered {
             let through = params.wall.eq(Wall::Solid as u32).select(boundary.refract(wo, wm), -wi.mirrored());
             wi = goes_through.select(through, wi);
         }
-        if layers.cover.coat.is_some() {
-            let frame = Frame::around(params.coat_normal);
-            let wm = frame.to_world(Microfacets::ggx(params.coat_alpha).sample_vndf(frame.to_local(wo), u.u, u.v));
-            wi = u.choice.lt(up + down + coat).select(wo.reflect(wm), wi);
-        }
         let (is_diffuse, cosine) = (u.choice.lt(up + down), warp::cosine_hemisphere(u.u, u.v));
         // A facet may send a ray to the side that another lobe has.
-        let is_sound = is_diffuse | (wi.z.gt(0.0) ^ goes_through);
-        let wi = is_diffuse.select(u.choice.lt(up).select(cosine, -cosine), wi);
+        let mut is_sound = is_diffuse | (wi.z.gt(0.0) ^ goes_through);
+        wi = is_diffuse.select(u.choice.lt(up).select(cosine, -cosine), wi);
+        if let Some(horizon) = &layers.horizons[0] {
+            wi = horizon.squeeze(wi, wi.z).0;
+        }
+        if layers.cover.coat.is_some() {
+            let (frame, is_of_coat) = (Frame::around(params.coat_normal), !is_diffuse & u.choice.lt(up + down + coat));
+            let wm = frame.to_world(Microfacets::ggx(params.coat_alpha).sample_vndf(frame.to_local(wo), u.u, u.v));
+            let mut reflected = wo.reflect(wm);
+            let height = reflected.dot(params.coat_normal);
+            if let Some(horizon) = &layers.horizons[1] {
+                reflected = horizon.squeeze(reflected, height).0;
+            }
+            wi = is_of_coat.select(reflected, wi);
+            is_sound = (is_of_coat & height.gt(0.0)) | (!is_of_coat & is_sound);
+        }
         layers.eval(params, wo, wi).sampled_if(is_sound, wi)
     }
 
@@ -284,8 +318,8 @@ impl Bsdf for Layered {
     }
 
     #[inline(always)]
-    fn set_coat_normal<S: Simd>(params: &mut Self::Lanes<S>, normal: Vector<S>) {
-        params.coat_normal = normal;
+    fn set_normals<S: Simd>(params: &mut Self::Lanes<S>, coat: Vector<S>, up: Vector<S>) {
+        (params.coat_normal, params.up) = (coat, up);
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ mod conductor;
 mod dielectric;
 mod diffuse;
 mod fresnel;
+pub(crate) mod horizon;
 mod interface;
 mod layered;
 mod metallic_roughness;

@@ -4,9 +4,9 @@ use evenlight_simd::{Columns, Float, Mask, Queue, Simd, Vector};
 
 use super::wavefront::{Vertex, Vertices};
 use crate::{
-    bsdf::Lobes,
+    bsdf::{Lobes, horizon::is_on_rim},
     light::LightContexts,
-    material::{self, Class, MaterialTable, ShadingQueues},
+    material::{Class, MaterialTable, ShadingQueues},
     medium::{Nest, Nests},
     scene::Scene,
 };
@@ -90,7 +90,7 @@ impl Group {
         let (simd, shading) = (vertex.offset.simd(), vertex.shading_normal);
         let smooth =
             if let Some(normals) = &self.shading.unperturbed_normals { normals.load(simd, start) } else { shading };
-        material::is_on_rim(vertex.wo, [shading, smooth]).select(vertex.normal, smooth)
+        is_on_rim(vertex.wo, [shading, smooth]).select(vertex.normal, smooth)
     }
 
     /// Returns what the choice of a light depends on. `lobes` are those of the kind, and `up` is that of the vertices.

@@ -5,8 +5,8 @@ use glam::Vec3;
 
 use super::{group::Group, wavefront::Vertices};
 use crate::{
-    bsdf::{Bsdf, BsdfEval, BsdfKind, BsdfSample, Coats},
-    material::{self, Horizon, MaterialTable},
+    bsdf::{Bsdf, BsdfEval, BsdfKind, BsdfSample, Coats, horizon::Horizon},
+    material::{self, MaterialTable},
     warp::Samples,
 };
 
@@ -38,17 +38,18 @@ impl<S: Simd, B: Bsdf> Shading<S, B> {
                     frame = Frame::along(normal, tangent);
                 }
             }
+        }
+        if B::HAS_COAT_NORMAL {
+            let (mut coat, zero) = (Vec3::Z.splat(simd), Vector::zero(simd));
             if let Some(normals) = &group.shading.coat_normals {
                 let own = normals.load(simd, start);
-                B::set_coat_normal(
-                    &mut params,
-                    own.length_squared().gt(0.0).select(frame.to_local(own), Vec3::Z.splat(simd)),
-                );
+                coat = own.length_squared().gt(0.0).select(frame.to_local(own), coat);
             }
+            B::set_normals(&mut params, coat, if materials.mends_normals { frame.to_local(up) } else { zero });
         }
         let (mut horizon, mut perturbed) = (None, None);
         if materials.mends_normals {
-            horizon = if B::KIND == BsdfKind::Phase { None } else { Horizon::new(up, normal) };
+            horizon = if B::KIND == BsdfKind::Phase || B::HAS_COAT_NORMAL { None } else { Horizon::new(up, normal) };
         } else if let Some(normals) = &group.shading.unperturbed_normals {
             let unperturbed = normals.load(simd, start);
             let differs = !(normal - unperturbed).length_squared().eq(0.0);

@@ -49,8 +49,10 @@ impl Light for ProjectorLight {
     const FLAGS: LightFlags = LightFlags::DELTA.union(LightFlags::RARE);
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
-        "lights = [{ type = 'projector', position = [0, 0, 0], look_at = [0, 0, 1], fov = 90, intensity = { checker = [1, 3] } }]",
-        "lights = [{ type = 'spot', position = [0, 0, 0], look_at = [0, 0, 1], intensity = { checker = [1, 3] }, outer_angle = 60 }]",
+        "[[lights]]\ntype = 'projector'\nposition = [0, 0, 0]\nlook_at = [0, 0, 1]\nfov = 90
+         intensity = { checker = [1, 3] }",
+        "[[lights]]\ntype = 'spot'\nposition = [0, 0, 0]\nlook_at = [0, 0, 1]\ninner_angle = 45\nouter_angle = 60
+         intensity = { checker = [1, 3] }",
     ];
 
     fn color(&self) -> Color {

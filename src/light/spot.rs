@@ -88,7 +88,8 @@ impl Light for SpotLight {
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
         "lights = [{ type = 'point', position = [0, 0, 0], intensity = 1 }]",
-        "lights = [{ type = 'spot', position = [0, 0, 0], look_at = [0, 0, 1], intensity = 1, inner_angle = 20, outer_angle = 60 }]",
+        "[[lights]]\ntype = 'spot'\nposition = [0, 0, 0]\nlook_at = [0, 0, 1]\ninner_angle = 20\nouter_angle = 60
+         intensity = 1",
     ];
 
     fn color(&self) -> Color {

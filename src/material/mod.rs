@@ -1,6 +1,5 @@
 //! The materials of a scene: which BSDF each side of a surface has, and what textures make of it at a point.
 
-mod horizon;
 mod images;
 mod passing;
 mod patterns;
@@ -12,17 +11,16 @@ mod side;
 use evenlight_scene::description::{self, Back, Conventions, Model, TexturedValue};
 use evenlight_simd::{Float, Int, Queue, Simd, Table};
 
+use self::{
+    images::Images,
+    row::{Flags, Row},
+};
 pub(crate) use self::{
-    horizon::{Horizon, is_on_rim},
     images::Lookups,
     perturbation::shadowing,
     row::Class,
     shading::ShadingQueues,
     side::{Side, Site},
-};
-use self::{
-    images::Images,
-    row::{Flags, Row},
 };
 use crate::bsdf::{self, Binding, BsdfKind, Coats, CoatsBuilder, Compiled, Params};
 
@@ -31,7 +29,7 @@ pub(crate) struct MaterialTable {
     pub classes: Vec<Class>,
     /// Whether any material varies over its surface, depends on its tangents, or lets rays pass.
     pub varies: bool,
-    /// Whether shading normals are made to agree with the true surfaces, as [`horizon`] explains.
+    /// Whether shading normals are made to agree with the true surfaces, as [`bsdf::horizon`] explains.
     pub mends_normals: bool,
     pub coats: Coats,
     /// The parameters of each material's BSDF, without textures.
@@ -81,8 +79,7 @@ impl MaterialTable {
             classes,
             has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
             varies: rows.iter().any(|row| row.flags != 0),
-            mends_normals: !conventions.mitsuba_surfaces
-                && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED))),
+            mends_normals: !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED))),
             coats: coats.tabulate(),
             rows: rows.into(),
             params,

@@ -4,12 +4,13 @@ use evenlight_scene::description::NormalPerturbation;
 use evenlight_simd::{Float, Frame, Int, Mask, Simd, Vector, simd};
 
 use super::{
-    Class, Flags, MaterialTable, horizon,
+    Class, Flags, MaterialTable,
     perturbation::perturb,
     row::{self, Rows},
     shading::{ShadingLanes, TextureCoordinateLanes},
 };
 use crate::{
+    bsdf::horizon,
     geometry::{Geometry, NONE, Rays, Surfaces, UvPoint},
     texture::{TexturePoint, color_at},
 };

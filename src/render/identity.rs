@@ -76,15 +76,15 @@ pub(super) fn difference(found: &[(String, String)], expected: &[(String, String
     let is_old = !found.iter().any(|entry| entry.0 == "corrections");
     Some(match key {
         "scene" if is_old => {
-            "it is of another scene, the scene's files have changed, or version 0.1.0 made it and read \
-                              them wrongly, which makes its sums wrong; the file is kept"
+            "it is of another scene, the scene's files have changed, or version 0.1.0 made it and read them wrongly, \
+             which makes its sums wrong; the file is kept"
                 .to_owned()
         }
         "corrections" if is_old => format!(
             "version 0.1.0 made it, and the rendering of {wanted} has been corrected since, so its sums are of another \
              image; the file is kept"
         ),
-        "scene" => "it is of another scene, or the scene's files have changed".to_owned(),
+        "scene" | "corrections" => "it is of another scene, or the scene's files have changed".to_owned(),
         "splat" if wanted == "true" => {
             "it was made with --sample-filter, or by a version that did not splat".to_owned()
         }

@@ -19,7 +19,8 @@ use super::{
 
 /// The keys in which the parts of one render may differ, and those that the merged image has no use for.
 const OWN_KEYS: [&str; 5] = ["shard", "checksum", "simd", "version", "complete"];
-const PART_KEYS: [&str; 7] = ["scene", "size", "filter", "hide_environment", "samples", "layers", "block"];
+const PART_KEYS: [&str; 10] =
+    ["scene", "size", "crop", "filter", "hide_environment", "hide_lamps", "corrections", "samples", "layers", "block"];
 
 /// Hashes all the channels of an image.
 pub(super) fn checksum(image: &Image) -> String {

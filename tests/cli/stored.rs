@@ -53,7 +53,12 @@ fn a_splatted_checkpoint_and_its_parts_still_open() {
 #[test]
 fn the_fingerprint_of_every_variant_is_the_released_one() {
     let folder = copy_of("variants");
-    merge_and_resume(&folder, "all");
+    folder.succeed("merge all-1.exr all-0.exr -o merged.exr");
+    // Corrections are compared only after the fingerprints have been found equal.
+    let stored = folder.read("all.checkpoint");
+    let resume = "all.toml --replicates 2 --checkpoint all.checkpoint -o resumed.exr";
+    folder.refuse(resume, "masks, pbr materials, shading normals has been corrected since");
+    assert!(folder.read("all.checkpoint") == stored, "the checkpoint was not kept");
     for axis in ["x", "y", "diagonal", "smaller", "larger"] {
         let resume = format!("perspective.xml --checkpoint perspective-{axis}.checkpoint -o resumed.exr");
         folder.succeed(&format!("{resume} -D axis={axis} --spp 16"));

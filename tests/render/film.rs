@@ -33,7 +33,7 @@ fn a_crop_window_is_that_part_of_the_whole_image() {
 fn a_shift_moves_the_view_by_a_share_of_the_image() {
     let camera = OVERHEAD.replace(" }", ", shift = [0.25, -0.5] }");
     let image = small(&format!("{camera}\nshapes = [{{ {}, emission = 1 }}]", sheet(0.0, 1.0)), 4);
-    assert_pixels(&image, |x, y| f64::from(x < 0.5 && y < 0.0), 0.0, "the lamp");
+    assert_pixels(&image, |x, y| f64::from(x < 0.5 && y > 0.0), 0.0, "the lamp");
 }
 
 #[test]

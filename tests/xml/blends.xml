@@ -119,8 +119,8 @@
             </texture>
             <float name="alpha_v" value="0.25"/>
             <texture type="checkerboard" name="eta">
-                <rgb name="color0" value="0.2, 0.9, 1.1"/>
-                <rgb name="color1" value="2"/>
+                <rgb name="color0" value="0.2, 0.9, 1"/>
+                <rgb name="color1" value="0.05"/>
                 <transform name="to_uv"><scale value="1.5"/></transform>
             </texture>
             <rgb name="k" value="3.9, 2.4, 2.1"/>

@@ -37,7 +37,8 @@
         <transform name="to_world"><scale value="1.7"/><translate value="-3.5 -1 0"/></transform>
         <bsdf type="null"/>
         <medium type="homogeneous" name="interior">
-            <rgb name="sigma_t" value="0.4, 1, 2"/>
+            <rgb name="sigma_t" value="0.2, 0.5, 1"/>
+            <float name="scale" value="2"/>
             <rgb name="albedo" value="0.9, 0.8, 0.5"/>
             <phase type="hg">
                 <float name="g" value="-0.3"/>

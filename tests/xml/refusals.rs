@@ -19,9 +19,11 @@ fn assert_refused(result: Result<Scene>, parts: &[&str]) {
 fn faults_are_named_with_their_line() {
     for (body, cause) in [
         ("<bsdf type='hair'/>", "the bsdf `hair` is not supported"),
-        ("<emitter type='projector'/>", "the emitter `projector` is not supported"),
-        ("<integrator type='depth'/>", "the integrator `depth` is not supported"),
-        ("<shape type='cube'><medium type='homogeneous' name='interior'/></shape>", "the medium `homogeneous`"),
+        ("<emitter type='directionalarea'/>", "the emitter `directionalarea` is not supported"),
+        ("<medium type='homogeneous'><phase type='sggx'/></medium>", "the phase `sggx` is not supported"),
+        ("<shape type='cube'><float name='interior' value='1'/></shape>", "must be a <medium>"),
+        ("<bsdf type='blendbsdf' id='a'><float name='weight' value='1'/><ref id='a'/><ref id='a'/></bsdf>", "itself"),
+        ("<emitter type='sun'/><emitter type='sun'/>", "second sun"),
         ("<shape type='sphere'><float name='radus' value='1'/></shape>", "did you mean `radius`"),
         ("<shape type='sphere'><string name='radius' value='1'/></shape>", "`radius` must be a <float>"),
         ("<shape type='sphere'><float name='radius' value='nan'/></shape>", "finite number"),

@@ -43,8 +43,9 @@ fn an_include_may_hold_one_object_and_a_reference_may_come_first() {
 #[test]
 fn substitutes_are_warned_of() {
     for (body, warning) in [
-        ("<integrator type='volpath'/>", "scene.xml:2: the integrator `volpath` is replaced by `path`"),
-        ("<bsdf type='principled'/>", "scene.xml:2: the bsdf `principled` is replaced"),
+        ("<integrator type='bdpt'/>", "scene.xml:2: the integrator `bdpt` is replaced by `path`"),
+        ("<integrator type='ours'><float name='gain' value='2'/></integrator>", "`ours` is replaced by `path`"),
+        ("<shape type='cube'><medium type='homogeneous' name='interior'/></shape>", "`homogeneous` is left out"),
         ("<sensor type='thinlens'/>", "scene.xml:2: the sensor `thinlens` is not used"),
     ] {
         let scene = load(&format!("{body}<emitter type='constant'/>")).unwrap();

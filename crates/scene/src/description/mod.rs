@@ -43,9 +43,10 @@ pub struct Description {
 /// The points on which a file's own renderer departs from our defaults.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Conventions {
-    /// Whether surfaces behave as in Mitsuba: shading normals choose the side and may lose light, and a mask does not
-    /// dim emission.
+    /// Whether surfaces behave as in Mitsuba: solids do not nest, and a mask does not dim emission.
     pub mitsuba_surfaces: bool,
+    /// Whether shading normals are taken as they are: they choose the side, and may lose light.
+    pub plain_normals: bool,
     /// Whether passing through a surface is a bounce: it uses up a segment of the path, and hides a delta light.
     pub crossings_count: bool,
 }

@@ -75,7 +75,10 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     let is_clear = |it: &Material| it.is_masked() || matches!(it.model, Model::ThinDielectric(_));
     let is_delta = |it: &Light| !matches!(it, Light::Environment { .. } | Light::Sun { .. });
     if crossings_count && lights.iter().any(is_delta) && shapes.materials.list.iter().any(is_clear) {
-        scene.warn("has point or directional lights, which do not shine through masks and thin glass, as in Mitsuba with this integrator; they do with `volpath`");
+        scene.warn(
+            "has point or directional lights, which do not shine through masks and thin glass, as in Mitsuba with this \
+             integrator; they do with `volpath`",
+        );
     }
 
     let mut warnings = document.warnings.take();
@@ -83,7 +86,7 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     let mut seen = HashSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
     let (materials, lamp_names, shapes) = (shapes.materials.list, shapes.lamp_names, shapes.placed);
-    let conventions = Conventions { mitsuba_surfaces: true, crossings_count };
+    let conventions = Conventions { mitsuba_surfaces: true, plain_normals: true, crossings_count };
     Ok(Description {
         camera,
         settings,

@@ -185,10 +185,10 @@ fn blenders_transmission_is_glass_of_the_base_colour() {
         load_among(&[("model.obj", model.as_bytes()), ("a.mtl", library.as_bytes())]).unwrap()
     };
     let (whole, little) = (of_blender("1 1 1"), of_blender("0.2 0.2 0.2"));
-    assert!(matches!(whole.materials[0].model, Model::Dielectric(Dielectric { ior: 1.25, .. })));
+    assert_eq!(whole.materials[0].model.solid_ior(), Some(1.25));
     assert_eq!((&whole.materials[0].color, whole.warnings.len()), (&0.25.into(), 0));
-    assert!(matches!(little.materials[0].model, Model::MetallicRoughness(_)));
-    assert_says(&little.warnings[0], &["a.mtl:2:", "partial"]);
+    let Model::MetallicRoughness(model) = &little.materials[0].model else { panic!("another model") };
+    assert_eq!((&model.layers.as_ref().unwrap().transmission, little.warnings.len()), (&0.2.into(), 0));
 }
 
 #[test]

@@ -117,15 +117,18 @@ fn material(keys: &mut MaterialKeys, media: &Media) -> Result<Material> {
         ModelKind::VARIANTS.iter().map(|kind| kind.syntax()).map(|(name, grey, read)| (name, Some((grey, read))));
     let (table, kinds) = (keys.table, Vec::from_iter(kinds.chain([("invisible", None)])));
     let Some((grey, read)) = table.kind()?.choice("material type", &kinds)? else {
-        table.allow(&["type", "medium"])?;
+        table.allow(&["type", "medium", "priority"])?;
         return Ok(Material { boundary: boundary(table, media)?, ..Material::invisible() });
     };
     let (model, textures) = (read(keys)?, &mut *keys.textures);
     if let (Model::Blend(_), Some(unused)) = (&model, table.get("color")?.or(table.get("vertex_colors")?)) {
         return Err(unused.error("has no meaning for a blend; give it to its materials"));
     }
-    if let Some(priority) = table.get("priority")?.filter(|_| model.solid_ior().is_none()) {
-        return Err(priority.error("is only for a solid that light enters, such as glass"));
+    if let Some(priority) = table.get("priority")?
+        && model.solid_ior().is_none()
+        && table.get("medium")?.is_none()
+    {
+        return Err(priority.error("is only for a material with a `medium`, or a solid such as glass"));
     }
     let color = table.optional("color", |color| textures.color(color))?.unwrap_or(grey.into());
     Ok(Material {

@@ -53,9 +53,10 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     ]));
 
     let camera = faults.keep(root.optional("camera", |camera| camera::read(camera.table("the camera")?))).flatten();
-    let mut settings = Settings::default();
+    let (mut settings, mut conventions) = (Settings::default(), Default::default());
     faults.keep(root.optional("film", |film| settings::read_film(film.table("the film")?, &mut settings)));
-    let sampler = root.optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings));
+    let sampler = root
+        .optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings, &mut conventions));
     let sampler = faults.keep(sampler).flatten().flatten();
     let mut textures = TextureReader { folder, bitmaps: Default::default() };
     let media = root.optional("media", |table| Media::read(table, folder, &mut faults))?.unwrap_or_default();
@@ -89,6 +90,5 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
 
     let warnings = [source.warnings(warnings), models.assets.into_warnings(), textures.bitmaps.warnings].concat();
     let materials = materials.into_list();
-    let conventions = Default::default();
     Ok(Description { camera, settings, sampler, materials, shapes, lights, medium, conventions, lamp_names, warnings })
 }

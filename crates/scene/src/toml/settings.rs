@@ -4,7 +4,7 @@ use evenlight_image::{Layer, MAX_SIDE};
 use evenlight_io::Result;
 
 use super::{table::Table, value::Value};
-use crate::{Profile, Settings};
+use crate::{Profile, Settings, description::Conventions};
 
 pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
     table.allow(&["width", "height", "filter", "crop", "alpha"])?;
@@ -24,9 +24,14 @@ pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
     settings.validate().map_err(|cause| crop.blame(cause))
 }
 
-/// Reads `[render]` into the settings, and returns the sampler's name.
-pub(super) fn read_render(table: Table, settings: &mut Settings) -> Result<Option<String>> {
-    table.allow(&["spp", "sampler", "max_depth", "seed", "hide_emitters"])?;
+/// Reads `[render]` into the settings and the conventions, and returns the sampler's name.
+pub(super) fn read_render(
+    table: Table,
+    settings: &mut Settings,
+    conventions: &mut Conventions,
+) -> Result<Option<String>> {
+    table.allow(&["spp", "sampler", "max_depth", "seed", "hide_emitters", "mend_normals"])?;
+    conventions.plain_normals = table.optional("mend_normals", Value::boolean)? == Some(false);
     settings.hide_emitters = table.optional("hide_emitters", Value::boolean)?.unwrap_or(false);
     settings.spp = table.optional("spp", |spp| spp.integer(1..=u32::MAX))?.unwrap_or(settings.spp);
     settings.seed = table.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(settings.seed);

@@ -174,7 +174,8 @@ fn extensions_give_glass_emission_cameras_and_lights() {
     json["extensions"] = json!({"KHR_lights_punctual": {"lights": [{"type": "directional", "intensity": 683}]}});
     json["nodes"][0] = json!({"mesh": 0, "camera": 0, "extensions": {"KHR_lights_punctual": {"light": 0}}});
     let (asset, warnings) = read(&json);
-    assert!(matches!(asset.materials[0].model, Model::Dielectric(Dielectric { ior: 1.25, .. })));
+    let Model::MetallicRoughness(pane) = &asset.materials[0].model else { panic!("another model") };
+    assert_eq!((pane.ior, pane.is_glassy(), asset.materials[0].model.solid_ior()), (1.25, true, None));
     assert_eq!(asset.shapes[0].emission.constant, Vec3::X * 7.0);
     let camera = asset.camera.unwrap();
     assert_eq!((camera.projection, camera.clip, asset.aspect), (Projection::Orthographic, [1.0, 9.0], Some(2.0)));

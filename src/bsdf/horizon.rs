@@ -8,13 +8,13 @@
 use evenlight_simd::{Float, Mask, Simd, Vector};
 
 /// A shading normal is bent until its cosine with `wo` is at least this.
-pub(super) const LEAST_COSINE: f32 = 0.01;
+pub(crate) const LEAST_COSINE: f32 = 0.01;
 /// A smaller sine of the tilt is rounding.
 const LEAST_TILT: f32 = 1e-4;
 
 /// Turns a normal towards `wo` until that sees it. `cos` is the cosine of `wo` with the true surface's normal.
 #[inline(always)]
-pub(super) fn bend<S: Simd>(normal: Vector<S>, wo: Vector<S>, cos: Float<S>) -> Vector<S> {
+pub(crate) fn bend<S: Simd>(normal: Vector<S>, wo: Vector<S>, cos: Float<S>) -> Vector<S> {
     let lack = cos.min(LEAST_COSINE) - normal.dot(wo);
     let is_hidden = lack.gt(0.0);
     if !is_hidden.any() {
