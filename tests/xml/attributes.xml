@@ -31,6 +31,7 @@
         <bsdf type="diffuse">
             <texture type="mesh_attribute" name="reflectance">
                 <string name="name" value="vertex_color"/>
+                <float name="scale" value="0.0039"/>
             </texture>
         </bsdf>
     </shape>

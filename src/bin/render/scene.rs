@@ -49,7 +49,7 @@ pub struct Arguments {
     /// Layers to add to EXR files, for denoisers: any of albedo, normal and depth
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     aov: Vec<Layer>,
-    /// Add an alpha channel to EXR and PNG files, which is 0 where the camera sees nothing
+    /// Add an alpha channel to EXR and PNG files, and make the background transparent
     #[arg(long)]
     alpha: bool,
     /// Save the render's state to this file, and resume from it if it exists
@@ -119,6 +119,7 @@ impl Arguments {
 
         let mut settings = self.options.apply(scene.settings());
         settings.layers.extend(self.aov.iter().copied().chain(self.alpha.then_some(Layer::Alpha)));
+        settings.hide_environment |= self.alpha;
         (settings.target_error, settings.time_limit) = (self.target_error, self.time);
         let sampler_name = self.sampler.as_deref().or(scene.sampler()).unwrap_or(samplers::DEFAULT).to_owned();
         let sampler = chosen_sampler.map_or_else(|| samplers::create(&sampler_name), Ok)?;

@@ -10,7 +10,7 @@ use std::{
 };
 
 use evenlight::{
-    Settings,
+    Layer, Settings,
     job::{Job, Shard},
     output,
 };
@@ -158,7 +158,11 @@ fn flags(settings: &Settings, sampler: &str) -> Vec<String> {
          --light-samples={light_samples} --bsdf-samples={bsdf_samples}"
     );
     let layers = settings.layers.iter().map(|layer| format!("--aov={layer}"));
-    let switches = [(settings.sample_filter, "--sample-filter"), (settings.hide_emitters, "--hide-emitters")];
+    let switches = [
+        (settings.sample_filter, "--sample-filter"),
+        (settings.hide_emitters, "--hide-emitters"),
+        (settings.hide_environment && settings.layers.contains(&Layer::Alpha), "--alpha"),
+    ];
     let switches = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
     let crop = settings.crop.map(|[left, top, width, height]| format!("--crop={width}x{height}+{left}+{top}"));
     plain

@@ -43,6 +43,9 @@ pub(super) struct Request {
     attributes: Vec<String>,
 }
 
+/// The attribute that Mitsuba 0.6's `vertexcolors` reads: unlike Mitsuba 3, it decodes bytes as sRGB.
+pub(super) const DECODED_COLORS: &str = "vertex colours";
+
 /// Returns the attributes that a shape's textures read, in order.
 pub(super) fn attributes_of(shape: &Plugin) -> Vec<String> {
     let textures = shape.textures_within();
@@ -128,9 +131,13 @@ impl Request {
 }
 
 fn adapt(mut mesh: Mesh, request: &Request) -> MeshFile {
-    let (colors, name) = (std::mem::take(&mut mesh.colors), "vertex_color".to_owned());
-    if request.attributes.contains(&name) && !colors.is_empty() && mesh.attributes.is_empty() {
-        mesh.attributes.push(Attribute { name, values: colors });
+    let colors = std::mem::take(&mut mesh.colors);
+    for name in [DECODED_COLORS, "vertex_color"] {
+        let is_missing =
+            request.attributes.iter().any(|it| it == name) && mesh.attributes.iter().all(|it| it.name != name);
+        if is_missing && !colors.is_empty() {
+            mesh.attributes.push(Attribute { name: name.into(), values: colors.clone() });
+        }
     }
     if let Some(bits) = request.crease.filter(|_| !request.flat) {
         mesh = normals::creased(&mesh, f64::from_bits(bits).to_radians());

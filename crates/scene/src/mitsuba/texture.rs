@@ -138,7 +138,7 @@ impl Textures {
 
 /// Returns the attribute that a `mesh_attribute` or Mitsuba 0.6's `vertexcolors` reads.
 pub(super) fn attribute_name<'a>(texture: &Plugin<'a>) -> Result<&'a str> {
-    if texture.kind() == "vertexcolors" { Ok("vertex_color") } else { texture.required("name")?.text() }
+    if texture.kind() == "vertexcolors" { Ok(super::mesh::DECODED_COLORS) } else { texture.required("name")?.text() }
 }
 
 /// Gives a pattern the texture's `to_uv`.

@@ -40,7 +40,8 @@ pub(super) fn assemble(mut mesh: Mesh, polygons: &Polygons, smoothing: Smoothing
     Ok((if splits_vertices { split_vertices(&mesh, polygons, &sources) } else { mesh }, runs))
 }
 
-/// Makes a vertex for each uv and colour that the faces give to one, or for each face that has attributes. A vertex's own colour comes first.
+/// Makes a vertex for each uv and colour that the faces give to one, or for each face that has attributes.
+/// A vertex's own colour comes first.
 fn split_vertices(whole: &Mesh, polygons: &Polygons, sources: &[(usize, [usize; 3])]) -> Mesh {
     let (mut mesh, mut known) = (Mesh::default(), HashMap::new());
     let names = whole.attributes.iter().chain(&polygons.attributes).map(|attribute| attribute.name.clone());

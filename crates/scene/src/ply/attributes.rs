@@ -1,13 +1,13 @@
 //! The attributes that a Mitsuba scene's textures name, such as `vertex_color` or `face_weight`.
 //!
 //! An attribute `x` is the properties `x_0` to `x_2`, `x_1` to `x_3` or `x_x` to `x_z`, or the first of those alone.
-//! `x_r` to `x_b` are `x_color`, and the usual colours are `color`.
+//! `x_r` to `x_b` are `x_color`, and the usual colours are `color`. As in Mitsuba, the values are not decoded.
 
 use glam::{DVec3, Vec3};
 
 use super::{
-    header::Element,
-    record::{Record, components},
+    header::{Element, Scalar},
+    record::{COLOR, Record, components},
 };
 use crate::{description::Attribute, limits::MAX_EMISSION};
 
@@ -26,7 +26,8 @@ impl Columns {
                 Some(column(1).zip(column(2)).map_or([first; 3], |(second, third)| [first, second, third]))
             });
             let bare = || components(element, [&[&*own]]).map(|[only]| [only; 3]);
-            Some((properties.or_else(bare)?, Attribute { name: name.clone(), values: Vec::new() }))
+            let usual = || components(element, COLOR).filter(|_| own == "color");
+            Some((properties.or_else(usual).or_else(bare)?, Attribute { name: name.clone(), values: Vec::new() }))
         };
         Self(wanted.iter().filter_map(find).collect())
     }
@@ -42,12 +43,14 @@ impl Columns {
         Ok(())
     }
 
-    /// Returns the attributes, with the element's usual `colors` if they are wanted by this `name`.
-    pub fn finish(self, name: &str, colors: &[Vec3], wanted: &[String]) -> Vec<Attribute> {
-        let mut all = Vec::from_iter(self.0.into_iter().map(|column| column.1));
-        if !colors.is_empty() && wanted.iter().any(|it| it == name) && all.iter().all(|it| it.name != name) {
-            all.push(Attribute { name: name.into(), values: colors.to_vec() });
-        }
-        all
+    /// Returns the names of the colours that the `element` stores as integers.
+    pub fn integer_colors(&self, element: &Element) -> impl Iterator<Item = &str> {
+        let is_integer = |property: usize| !matches!(element.properties[property].scalar, Scalar::Float(_));
+        let found = self.0.iter().filter(move |it| it.1.name.ends_with("_color") && is_integer(it.0[0]));
+        found.map(|column| column.1.name.as_str())
+    }
+
+    pub fn finish(self) -> Vec<Attribute> {
+        self.0.into_iter().map(|column| column.1).collect()
     }
 }

@@ -45,7 +45,7 @@ pub(super) fn vertices(
     let origin = mesh::local_origin(positions.iter().copied());
     mesh.positions = positions.iter().map(|&position| (position - origin).as_vec3()).collect::<Vec<Vec3>>();
     mesh.colors = colors.into_linear();
-    mesh.attributes = columns.finish("vertex_color", &mesh.colors, wanted);
+    mesh.attributes = columns.finish();
     Ok((mesh, origin))
 }
 
@@ -103,8 +103,7 @@ pub(super) fn faces(
         colors.add(record);
         columns.add(record)
     })?;
-    let colors = colors.into_linear();
-    Ok(Polygons { attributes: columns.finish("face_color", &colors, wanted), colors, ..polygons })
+    Ok(Polygons { attributes: columns.finish(), colors: colors.into_linear(), ..polygons })
 }
 
 /// Reads triangle strips, in which an index of −1 starts a new strip.

@@ -13,7 +13,9 @@ use std::{
 };
 
 use evenlight_io::{
-    Error, Result, paths,
+    Error, Result,
+    names::quoted,
+    paths,
     text::{self, Source},
 };
 use glam::DVec3;
@@ -128,6 +130,17 @@ fn read_body(
     let indices = faces
         .find(elements::INDICES, true)
         .ok_or_else(|| Error::at_line(path, faces.line, "faces need the list property `vertex_indices`"))?;
+
+    for (element, prefix) in [(vertices, "vertex_"), (faces, "face_")] {
+        for name in attributes::Columns::new(element, prefix, wanted).integer_colors(element) {
+            let cause = format!(
+                "{} holds integers, which are used as they are, as in Mitsuba; \
+                 a `scale` of 0.003922 on the texture makes 255 white",
+                quoted(name)
+            );
+            warnings.push(Error::at_line(path, element.line, cause).to_string());
+        }
+    }
 
     let mut body = Body::default();
     for element in &header.elements {

@@ -69,6 +69,9 @@ pub(super) fn components<const N: usize>(element: &Element, names: [&[&str]; N])
     found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
 }
 
+pub(super) const COLOR: [&[&str]; 3] =
+    [&["red", "r", "diffuse_red"], &["green", "g", "diffuse_green"], &["blue", "b", "diffuse_blue"]];
+
 /// The colours of an element's records, as they are stored.
 pub(super) struct Colors {
     properties: Option<([usize; 3], Scalar)>,
@@ -77,9 +80,7 @@ pub(super) struct Colors {
 
 impl Colors {
     pub fn of(element: &Element) -> Self {
-        let names =
-            [&["red", "r", "diffuse_red"][..], &["green", "g", "diffuse_green"], &["blue", "b", "diffuse_blue"]];
-        let properties = components(element, names).map(|found| (found, element.properties[found[0]].scalar));
+        let properties = components(element, COLOR).map(|found| (found, element.properties[found[0]].scalar));
         Self { properties, stored: Vec::new() }
     }
 
