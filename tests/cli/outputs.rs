@@ -43,6 +43,21 @@ fn a_png_is_srgb_and_exposure_leaves_the_exr_alone() {
 }
 
 #[test]
+fn a_crop_has_its_own_size_and_alpha_clears_the_background() {
+    let folder = Folder::new();
+    let report = folder.json("ball.toml --crop 7x5+0+0 --alpha -o a.png -o a.exr");
+    let png = image::open(folder.path("a.png")).unwrap().into_rgba8();
+    assert_eq!((png.dimensions(), &report["width"]), ((7, 5), &7.into()));
+    assert_eq!((png[(0, 0)].0, png[(6, 4)].0), ([0; 4], [137, 99, 255, 255]));
+    let exr = Image::open(folder.path("a.exr")).unwrap();
+    assert_eq!((exr.pixels()[0], exr.pixels()[34]), ([0.0; 3], [0.25, 0.125, 1.0]));
+    assert_eq!(MetaData::read_from_file(folder.path("a.exr"), true).unwrap().headers[0].channels.list[0].name, *"A");
+
+    folder.succeed("ball.toml --hide-emitters --crop 7x5+0+0 -o b.exr");
+    assert_eq!(Image::open(folder.path("b.exr")).unwrap().pixels(), exr.pixels());
+}
+
+#[test]
 fn an_exr_holds_float_channels_and_its_settings() {
     let folder = Folder::new();
     folder.succeed("ball.toml --sampler padded --spp 3 --seed 77 --strategy light -o a.exr");

@@ -49,7 +49,8 @@ fn view(material: &Value, mut nodes: Vec<Value>, light: &Value) -> Image {
 /// A node with the light, turned about x by this many degrees.
 fn lamp(degrees: f64, height: f64) -> Value {
     let (sin, cos) = (degrees.to_radians() / 2.0).sin_cos();
-    json!({ "rotation": [sin, 0, 0, cos], "translation": [0, 0, height], "extensions": { "KHR_lights_punctual": { "light": 0 } } })
+    let extensions = json!({ "KHR_lights_punctual": { "light": 0 } });
+    json!({ "rotation": [sin, 0, 0, cos], "translation": [0, 0, height], "extensions": extensions })
 }
 
 /// Returns the radiance of a material, under a sun that makes a white Lambertian surface facing it 1.

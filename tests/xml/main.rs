@@ -1,6 +1,7 @@
 //! Mitsuba's XML scenes: their images against Mitsuba's own, their syntax, and what is refused.
 
 mod conventions;
+mod old;
 mod refusals;
 mod syntax;
 

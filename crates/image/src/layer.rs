@@ -12,8 +12,8 @@ named_enum! {
         Normal = "normal",
         /// The distance along the ray.
         Depth = "depth",
-        /// The share of the pixel that the scene covers, which a visible environment does too. The colours are premultiplied
-        /// by it. Files hold it as their usual alpha channel.
+        /// The share of the pixel that the scene covers, which a visible environment does too. The colours are
+        /// premultiplied by it. Files hold it as their usual alpha channel.
         Alpha = "alpha",
     }
 }

@@ -20,7 +20,8 @@ pub(crate) const MAX_CONCAVE_CORNERS: usize = 10_000;
 pub const MAX_BLEND_NESTING: usize = 32;
 /// The most patterns that one value may combine.
 pub(crate) const MAX_PATTERNS: usize = 256;
-/// The most different attributes of meshes that textures may read. Each can take 12 bytes for every vertex of the scene.
+/// The most different attributes of meshes that textures may read. Each can take 12 bytes for every vertex of the
+/// scene.
 pub(crate) const MAX_ATTRIBUTES: usize = 32;
 /// The most values in a grid of voxels.
 pub(crate) const MAX_GRID_VALUES: u64 = 1 << 30;

@@ -15,7 +15,8 @@ pub fn junit(cases: &[Case]) -> String {
         let attributes = format!(r#" type="{}" message="{message}""#, case.status.name());
         let warning = case.warning.as_deref().map(|it| format!("<system-err>{}</system-err>", escape(it)));
         format!(
-            "<testcase classname=\"render diff\" name=\"{name}\" time=\"{:.3}\"><{kind}{}>{message}</{kind}>{}</testcase>\n",
+            "<testcase classname=\"render diff\" name=\"{name}\" time=\"{:.3}\">\
+             <{kind}{}>{message}</{kind}>{}</testcase>\n",
             case.seconds,
             if case.status.fails() { &attributes } else { "" },
             warning.unwrap_or_default()

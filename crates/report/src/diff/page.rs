@@ -11,8 +11,8 @@ use crate::page::Html;
 
 /// Once the page has this many bytes, further failures are shown as previews, so that a browser can still open it.
 const FULL_DETAIL_BYTES: u64 = 64 << 20;
-const INTRODUCTION: &str = "Click the first picture of a pair, or its box, to flip between the image and the reference. \
-    The heat map runs from black to yellow where they differ.";
+const INTRODUCTION: &str = "Click the first picture of a pair, or its box, to flip between the image and the \
+    reference. The heat map runs from black to yellow where they differ.";
 
 /// A page in the making.
 pub struct Page {

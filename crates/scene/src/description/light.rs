@@ -34,8 +34,8 @@ pub enum Light {
         spread: DVec2,
         /// The intensity along z.
         intensity: TexturedValue,
-        /// With a spot's inner and outer angle it is a textured spot. Without, it lights a plane ahead of it evenly, up to
-        /// the image's edge.
+        /// With a spot's inner and outer angle it is a textured spot. Without, it lights a plane ahead of it evenly, up
+        /// to the image's edge.
         cone: Option<DVec2>,
     },
     /// A disk at infinity, whose angular radius is in degrees. `direction` is the one in which the light travels. A

@@ -20,7 +20,8 @@ pub struct Material {
     /// If this is set, the surface is solid where its opacity is at least this, and absent elsewhere.
     pub cutoff: Option<f32>,
     pub perturbation: Option<NormalPerturbation>,
-    /// What the surface encloses. Only that of a shape's own material counts, not that of its back or of a blend's child.
+    /// What the surface encloses. Only that of a shape's own material counts, not that of its back or of a blend's
+    /// child.
     pub boundary: Option<Boundary>,
 }
 

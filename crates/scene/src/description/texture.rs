@@ -140,8 +140,8 @@ impl Pattern {
         Self::Mix(Box::new([weight, from, to]))
     }
 
-    /// Returns the mean of the colours, which takes a pass over an image. Alpha, an attribute and a step count as white,
-    /// and a mix as even.
+    /// Returns the mean of the colours, which takes a pass over an image. Alpha, an attribute and a step count as
+    /// white, and a mix as even.
     pub fn mean(&self) -> Color {
         match self {
             Self::Image { channel: Channel::Alpha, .. } | Self::Attribute(_) | Self::Step(..) => Color::ONE,

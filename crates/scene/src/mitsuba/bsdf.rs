@@ -7,6 +7,7 @@ use evenlight_io::Result;
 use super::{
     plugin::Plugin,
     principled,
+    property::Property,
     spectrum::Role::{Number, Reflectance, Signed, Unbounded},
     texture::Textures,
     value::Value,
@@ -124,6 +125,9 @@ impl Materials {
             "null" => return Ok(Material::invisible()),
             "blendbsdf" => return self.blend(bsdf),
             "mixturebsdf" => return self.mixture(bsdf),
+            "roughdiffuse" => return self.rough_diffuse(bsdf),
+            "phong" | "ward" => return self.glossy_sum(bsdf),
+            "coating" | "roughcoating" => return self.coating(bsdf),
             "twosided" => return self.two_sided(bsdf),
             "mask" => return self.mask(bsdf),
             "normalmap" | "bumpmap" => return self.normal_or_bump_map(bsdf),
@@ -132,15 +136,20 @@ impl Materials {
         Ok(one_sided(model, self.textures.property(bsdf, color_name, default, Reflectance)?))
     }
 
-    fn roughness(&mut self, bsdf: &Plugin) -> Result<Roughness> {
+    pub fn roughness(&mut self, bsdf: &Plugin) -> Result<Roughness> {
         if !bsdf.kind().starts_with("rough") {
             return Ok(Roughness::new(0.0, MicrofacetDistribution::Beckmann));
         }
         bsdf.ignore(&["sample_visible"]);
-        let distribution = bsdf.choice(
-            "distribution",
-            &[("beckmann", MicrofacetDistribution::Beckmann), ("ggx", MicrofacetDistribution::Ggx)],
-        )?;
+        let known = [("beckmann", MicrofacetDistribution::Beckmann), ("ggx", MicrofacetDistribution::Ggx)];
+        let is_phong = |name: &Property| bsdf.is_old() && name.choice(&[("phong", ()), ("as", ())]).is_ok();
+        let distribution = match bsdf.get("distribution").filter(is_phong) {
+            Some(name) => {
+                name.warn("is taken to be `beckmann`, which is nearly the same");
+                MicrofacetDistribution::Beckmann
+            }
+            None => bsdf.choice("distribution", &known)?,
+        };
         if bsdf.get("alpha_u").or(bsdf.get("alpha_v")).is_none() {
             let alpha = at_least_rough(self.textures.property(bsdf, "alpha", 0.1, Number)?);
             return Ok(Roughness::new(alpha, distribution));
@@ -190,12 +199,12 @@ fn at_least_rough(alpha: TexturedValue) -> TexturedValue {
     if alpha.texture.is_some() { alpha } else { alpha.level().max(MIN_ALPHA).into() }
 }
 
-fn one_sided(model: Model, color: TexturedValue) -> Material {
+pub(super) fn one_sided(model: Model, color: TexturedValue) -> Material {
     Material { back: Back::Black, ..Material::new(model, color) }
 }
 
 /// Returns the relative index of refraction: the inside's over the outside's. `inside` names the default substance.
-fn ior(bsdf: &Plugin, inside: &str) -> Result<f32> {
+pub(super) fn ior(bsdf: &Plugin, inside: &str) -> Result<f32> {
     Ok((index(bsdf, "int_ior", inside)? / index(bsdf, "ext_ior", "air")?) as f32)
 }
 

@@ -128,6 +128,9 @@ impl Builder {
         for child in std::mem::take(&mut element.children) {
             self.child(child, &mut entries, depth + 1)?;
         }
+        if self.document.is_old {
+            self.keep_last_values(&mut entries);
+        }
         let mut names = HashSet::new();
         let mut values = entries.iter().filter(|entry| depth > 0 && !entry.name.is_empty());
         if let Some(again) = values.find(|entry| !names.insert(&entry.name)) {
@@ -137,6 +140,19 @@ impl Builder {
         element.get("id").map_or(Ok(()), |id| self.name(id, index, &element))?;
         self.document.objects.push(Object { tag: element.tag, kind, entries, place: element.place });
         Ok(index)
+    }
+
+    /// Lets the last value of a name win, as Mitsuba 0.6 does.
+    fn keep_last_values(&mut self, entries: &mut Vec<Entry>) {
+        let mut names = HashSet::new();
+        entries.reverse();
+        entries.retain(|Entry { name, value, place }| {
+            let stays = matches!(value, Value::Object(_) | Value::Reference(_)) || names.insert(name.clone());
+            let warning = || place.error(format!("the property {} is given again, and the last counts", quoted(name)));
+            self.document.warnings.get_mut().extend((!stays).then(|| warning().to_string()));
+            stays
+        });
+        entries.reverse();
     }
 
     /// Registers an id, which must be new.

@@ -4,7 +4,8 @@ use evenlight_io::{Result, names::quoted};
 
 use super::element::Element;
 
-/// Upgrades the tree if its root's version is before 2, and returns whether it did. A file with no version is taken to be current.
+/// Upgrades the tree if its root's version is before 2, and returns whether it did. A file with no version is taken to
+/// be current.
 pub(super) fn upgrade_if_old(root: &mut Element) -> Result<bool> {
     let Some(version) = root.get("version") else { return Ok(false) };
     let major = version.trim().split('.').next().and_then(|major| major.parse::<u32>().ok());

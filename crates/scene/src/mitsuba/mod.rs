@@ -19,6 +19,7 @@ mod mesh_variants;
 mod plugin;
 mod principled;
 mod property;
+mod retired;
 mod sensor;
 mod serialized;
 mod shape;

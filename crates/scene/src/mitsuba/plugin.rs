@@ -172,20 +172,25 @@ impl<'a> Plugin<'a> {
         if let Value::Object(index) = entry.value { Some(index) } else { None }
     }
 
-    /// Records a fault for each entry that was not asked for.
+    /// Records a fault for each entry that was not asked for. As in Mitsuba 0.6, a stray value in one of its files is
+    /// only a warning.
     pub fn finish(&self) {
         let mut known = self.asked.take();
         known.sort_unstable();
         known.dedup();
         for (entry, _) in self.object.entries.iter().zip(&self.used).filter(|(_, used)| !used.get()) {
-            self.attempt::<()>(|| {
-                Err(entry.place.error(match self.object_in(entry).map(|index| Self::new(self.document, index)) {
-                    Some(child) if entry.name.is_empty() || !["texture", "spectrum"].contains(&child.tag()) => {
-                        format!("{child} is not supported in {self}")
-                    }
-                    _ => format!("{self} has an {}", unknown("property", &entry.name, &known)),
-                }))
+            let child = self.object_in(entry).map(|index| Self::new(self.document, index));
+            let fault = entry.place.error(match &child {
+                Some(child) if entry.name.is_empty() || !["texture", "spectrum"].contains(&child.tag()) => {
+                    format!("{child} is not supported in {self}")
+                }
+                _ => format!("{self} has an {}", unknown("property", &entry.name, &known)),
             });
+            if self.is_old() && child.is_none() {
+                self.document.warnings.borrow_mut().push(format!("{fault}; it is ignored"));
+            } else {
+                self.attempt::<()>(|| Err(fault));
+            }
         }
     }
 }

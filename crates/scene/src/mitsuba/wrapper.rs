@@ -37,7 +37,8 @@ impl Materials {
         self.blend_of(bsdf, children, weight)
     }
 
-    /// Reads Mitsuba 0.6's `mixturebsdf`, as a chain of blends. Weights that add up to less than 1 leave the rest black.
+    /// Reads Mitsuba 0.6's `mixturebsdf`, as a chain of blends. Weights that add up to less than 1 leave the rest
+    /// black.
     pub fn mixture(&mut self, bsdf: &Plugin) -> Result<Material> {
         let (property, children) = (bsdf.required("weights")?, Vec::from_iter(bsdf.children("bsdf")));
         let text = property.text()?.replace(';', " ");
@@ -57,7 +58,7 @@ impl Materials {
         Ok(mixture)
     }
 
-    fn blend_of(&mut self, bsdf: &Plugin, children: [usize; 2], weight: TexturedValue) -> Result<Material> {
+    pub fn blend_of(&mut self, bsdf: &Plugin, children: [usize; 2], weight: TexturedValue) -> Result<Material> {
         let [first, second] = children.map(|child| self.traits(child));
         let traits =
             Traits { depth: 1 + first.depth.max(second.depth), transmits: first.transmits || second.transmits };
@@ -94,7 +95,7 @@ impl Materials {
     }
 
     /// Returns a copy of the material that a wrapper holds.
-    fn inner(&mut self, bsdf: &Plugin) -> Result<Material> {
+    pub fn inner(&mut self, bsdf: &Plugin) -> Result<Material> {
         let index = self.index(&bsdf.required_child("bsdf")?);
         Ok(self.list[index].clone())
     }

@@ -108,7 +108,8 @@ fn projector(table: Table, textures: &mut TextureReader) -> Result<Light> {
     slide(table, intensity, DVec2::new(aspect, 1.0) * (fov.to_radians() / 2.0).tan(), None)
 }
 
-/// Makes a light that shows a texture upright to a camera in its place. `half_size` is that of the image at a distance of 1.
+/// Makes a light that shows a texture upright to a camera in its place. `half_size` is that of the image at a distance
+/// of 1.
 fn slide(table: Table, intensity: TexturedValue, half_size: DVec2, cone: Option<DVec2>) -> Result<Light> {
     let (to_world, _) = pose(table)?;
     let axes = to_world.matrix3 * DMat3::from_diagonal(DVec3::new(1.0, 1.0, -1.0));

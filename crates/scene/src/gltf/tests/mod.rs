@@ -9,7 +9,7 @@ use glam::{DVec3, Vec2, Vec3};
 use serde_json::{Value, json};
 
 use super::{Asset, Bitmaps, Geometry, Mesh, Result, Smoothing};
-use crate::description::{Channel, Dielectric, Light, MetallicRoughness, Model, Pattern, Projection, Wrap};
+use crate::description::{Channel, Light, MetallicRoughness, Model, Pattern, Projection, Wrap};
 
 const CORNERS: [f32; 12] = [0., 0., 0., 1., 0., 0., 0., 1., 0., 1., 1., 0.];
 
