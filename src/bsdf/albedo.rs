@@ -90,7 +90,8 @@ fn mean<S: Simd>(
 pub(super) static CORRELATED: LazyLock<AlbedoTable> = LazyLock::new(|| {
     AlbedoTable::new(2, |layer, alpha, cos| {
         with_baseline!(simd => mean(simd, (alpha, cos, false), |facets, wo, wm| {
-            let (wi, fresnel) = (wo.reflect(wm), if layer == 0 { wo.z.constant(1.0) } else { schlick_weight(wo.dot(wm)) });
+            let wi = wo.reflect(wm);
+            let fresnel = if layer == 0 { wo.z.constant(1.0) } else { schlick_weight(wo.dot(wm)) };
             wi.z.gt(0.0).select(facets.smith_g1(wi) * facets.correlation(wo, wi) * fresnel, 0.0)
         }))
     })

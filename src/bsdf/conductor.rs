@@ -86,6 +86,7 @@ impl<S: Simd> RoughConductorLanes<S> {
 
 impl Bsdf for RoughConductor {
     const LOBES: Lobes = Lobes::GLOSSY_REFLECTION;
+    const IS_COMMON: bool = true;
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
         "type = 'metal', alpha = 0.2",

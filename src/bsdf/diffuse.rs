@@ -23,6 +23,7 @@ record! {
 
 impl Bsdf for Diffuse {
     const LOBES: Lobes = Lobes::DIFFUSE_REFLECTION;
+    const IS_COMMON: bool = true;
     #[cfg(test)]
     const SPECIMENS: &[&str] = &["type = 'diffuse', color = 1"];
 

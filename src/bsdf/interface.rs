@@ -16,6 +16,8 @@ pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
     const IOR: Option<usize> = None;
     /// Whether a coat has a normal of its own. Such a kind keeps each of its lobes above the horizon itself.
     const HAS_COAT_NORMAL: bool = false;
+    /// Whether the kind covers so much of most scenes that its stages are also compiled in a form for basic ones.
+    const IS_COMMON: bool = false;
     /// Materials of this kind for the shared tests, as TOML keys. None may return more light than it gets.
     #[cfg(test)]
     const SPECIMENS: &[&str];

@@ -159,6 +159,7 @@ impl<S: Simd> Layers<S> {
 
 impl Bsdf for RoughPlastic {
     const LOBES: Lobes = Lobes::DIFFUSE_REFLECTION.union(Lobes::GLOSSY_REFLECTION);
+    const IS_COMMON: bool = true;
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
         "type = 'plastic', color = 1, alpha = 0.05",

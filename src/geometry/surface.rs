@@ -111,8 +111,8 @@ impl Geometry {
         point
     }
 
-    /// Makes the points for lookups at `uv`. The lanes of `wanted` can read attributes too, which takes their surfaces, their
-    /// instances and their positions.
+    /// Makes the points for lookups at `uv`. The lanes of `wanted` can read attributes too, which takes their surfaces,
+    /// their instances and their positions.
     #[inline(always)]
     pub fn texture_point<S: Simd>(
         &self,

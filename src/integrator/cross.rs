@@ -61,7 +61,7 @@ pub(super) fn cross<S: Simd>(simd: S, integrator: &Integrator, segment: Segment,
         if go_on && (live & !passes).any() {
             let stopped = Paths { throughput: path.throughput * passage.stop_weight, ..path };
             let around = ([nest, passage.beyond], passage.ior_scale);
-            add_vertices::<S, false>(
+            add_vertices::<S, false, false>(
                 &integrator.scene.materials,
                 groups,
                 live & !passes,

@@ -16,9 +16,9 @@ use crate::{
     warp::DELTA_PDF,
 };
 
-/// Handles the hits of a segment's rays. Those that need a choice are left in `wave.doubts`.
+/// Handles the hits of a segment's rays. Those that need a choice are left in `wave.doubts`. `PLAIN` implies `BASIC`.
 #[simd]
-pub(super) fn hit<S: Simd, const PLAIN: bool>(
+pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
     simd: S,
     integrator: &Integrator,
     segment: Segment,
@@ -28,7 +28,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool>(
     let (Segment { depth, go_on, has_crossed }, Integrator { scene, lights, .. }) = (segment, integrator);
     let (paths, mis) = (if has_crossed { &*onward } else { &*paths }, Mis::new(integrator.settings, depth - 1));
     let (geometry, materials, crossings) = (&scene.geometry, &scene.materials, &scene.crossings);
-    let (crosses, collects) = (!PLAIN && integrator.crosses, integrator.layer.is_none());
+    let (crosses, collects) = (!BASIC && integrator.crosses, integrator.layer.is_none());
     let sees_far = !PLAIN && collects && (depth > 1 || integrator.shows_sky());
     let hides_lamps = crosses && depth == 1 && integrator.settings.hide_emitters;
     for start in paths.rays.groups(simd) {
@@ -63,7 +63,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool>(
         let emits = found & !light.eq(NONE);
         if emits.any() && collects && !hides_lamps {
             let mut whole = ray;
-            if !PLAIN && has_crossed {
+            if !BASIC && has_crossed {
                 // Light sampling was done from the last vertex, and not from the last crossing.
                 let travelled = paths.flights.load(simd, start).travelled;
                 (whole.origin, whole.t_max) = (wo.mul_add(travelled, ray.origin), ray.t_max + travelled);
@@ -78,7 +78,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool>(
             continue;
         }
 
-        let mut side = materials.side::<S, PLAIN>(&surface, wo);
+        let mut side = materials.side::<S, BASIC>(&surface, wo);
         if crosses {
             let is_hidden = Mask::splat(simd, hides_lamps) & !surface.light.eq(NONE);
             found = found & (is_hidden | integrator.has_depth_left(depth, path_id));
@@ -108,13 +108,13 @@ pub(super) fn hit<S: Simd, const PLAIN: bool>(
             materials.apply_maps(&mut side, &site, varying);
         }
         let around = ([paths.nests.load(simd, start); 2], pdf.constant(1.0));
-        add_vertices::<S, PLAIN>(materials, groups, found, (&ray, &path), (&surface, &side), around);
+        add_vertices::<S, PLAIN, BASIC>(materials, groups, found, (&ray, &path), (&surface, &side), around);
     }
 }
 
 /// Adds the hits of `live` to their groups. The last argument is their [`Surroundings`](super::group::Surroundings).
 #[inline(always)]
-pub(super) fn add_vertices<S: Simd, const PLAIN: bool>(
+pub(super) fn add_vertices<S: Simd, const PLAIN: bool, const BASIC: bool>(
     materials: &MaterialTable,
     groups: &mut [Group],
     live: Mask<S>,
@@ -130,7 +130,7 @@ pub(super) fn add_vertices<S: Simd, const PLAIN: bool>(
         throughput,
         position: surface.position,
         normal: surface.normal.times_sign(wo.dot(surface.normal)),
-        shading_normal: if PLAIN { side.normal } else { materials.shading_normal(side, wo) },
+        shading_normal: if BASIC { side.normal } else { materials.shading_normal(side, wo) },
         wo,
         offset: surface.offset,
         surface: ray.hit,
@@ -147,7 +147,7 @@ pub(super) fn add_vertices<S: Simd, const PLAIN: bool>(
         if !PLAIN && materials.varies {
             group.shading.push(chosen, &side.shading);
         }
-        if !PLAIN && let Some(surroundings) = &mut group.surroundings {
+        if !BASIC && let Some(surroundings) = &mut group.surroundings {
             surroundings.push(chosen, nests, ior_scale);
         }
     }

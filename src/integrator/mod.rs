@@ -1,7 +1,8 @@
 //! The path tracer: a batch of paths goes through one stage after another, in lanes. Each stage has a file.
 //!
 //! `camera` starts the paths. Then each bounce runs `hit`, `escape`, `params`, `nee`, `shadow` and `scatter`.
-//! Where a ray may pass a surface or meet a medium, `collide` comes before `hit` and `cross` after it, round after round.
+//! Where a ray may pass a surface or meet a medium, `collide` comes before `hit` and `cross` after it, round after
+//! round.
 
 mod aov;
 mod array;
@@ -111,6 +112,11 @@ impl<'a> Integrator<'a> {
     /// Returns the integrator that collects a layer in place of radiance.
     pub fn of_layer(self, layer: Layer) -> Self {
         Self { layer: Some(layer), depth_with_crossings: None, ..self }
+    }
+
+    /// Returns whether no ray crosses anything and no normal is mended. Stages have a faster form for that.
+    fn is_basic(&self) -> bool {
+        !self.crosses && !self.scene.materials.mends_normals
     }
 
     /// Returns whether camera rays see the environment and the sun.
@@ -264,7 +270,11 @@ impl<'a> Integrator<'a> {
         if self.layer == Some(Layer::Alpha) {
             aov::uncover(simd, segment, wave);
         }
-        let hit = if self.plain { hit::hit::<S, true> } else { hit::hit::<S, false> };
+        let hit = match (self.plain, self.is_basic()) {
+            (true, _) => hit::hit::<S, true, true>,
+            (false, true) => hit::hit::<S, false, true>,
+            (false, false) => hit::hit::<S, false, false>,
+        };
         hit(simd, self, segment, wave);
         if self.scene.lighting.has_sun() {
             // A ray may see both the sun and the environment, and the queue has room for one.
@@ -285,7 +295,11 @@ impl<'a> Integrator<'a> {
             // The constant condition keeps this stage from being compiled for delta kinds at all.
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
                 sample_lights(simd, self, slot, group, samples, light_samples);
-                nee::queue_shadow_rays::<S, B>(simd, self, mis, group, light_samples, shadows);
+                if const { B::IS_COMMON } && self.is_basic() {
+                    nee::queue_shadow_rays::<S, B, true>(simd, self, mis, group, light_samples, shadows);
+                } else {
+                    nee::queue_shadow_rays::<S, B, false>(simd, self, mis, group, light_samples, shadows);
+                }
             });
         }
         shadow::trace(simd, self, depth + 1, wave);
@@ -296,7 +310,11 @@ impl<'a> Integrator<'a> {
         paths.clear();
         for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_empty() } {
-                scatter::scatter::<S, B>(simd, self, depth, sample, group, samples, paths);
+                if const { B::IS_COMMON } && self.is_basic() {
+                    scatter::scatter::<S, B, true>(simd, self, depth, sample, group, samples, paths);
+                } else {
+                    scatter::scatter::<S, B, false>(simd, self, depth, sample, group, samples, paths);
+                }
             });
         }
     }

@@ -49,7 +49,7 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
 
 /// Evaluates the BSDF towards each light sample, and queues those that carry any light.
 #[simd]
-pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf>(
+pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf, const BASIC: bool>(
     simd: S,
     integrator: &Integrator,
     mis: Mis,
@@ -62,7 +62,7 @@ pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf>(
     for start in group.vertices.groups(simd) {
         let (vertex, live) = (group.vertices.load(simd, start), group.vertices.live(simd, start));
         let (light, shading) =
-            (light_samples.load(simd, start), Shading::<S, B>::new(materials, group, start, &vertex));
+            (light_samples.load(simd, start), Shading::<S, B>::new::<BASIC>(materials, group, start, &vertex));
         let (bsdf, factor) = shading.eval(light.wi, &materials.coats);
         let weight = mis.light_weight(light.pdf, bsdf.pdf) * factor;
         let value = vertex.throughput * bsdf.f_cos * light.weight * weight;
@@ -74,18 +74,18 @@ pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf>(
             // A shading normal must not let light through the surface.
             lit = lit & light.wi.dot(shading.up).gt(0.0);
             let is_below = lit & light.wi.dot(vertex.normal).le(0.0);
-            if materials.mends_normals && is_below.any() {
+            if !BASIC && materials.mends_normals && is_below.any() {
                 ray = aim(vertex.lift(geometry, ray, is_below), &ray, is_below);
             }
         }
         let mut path_id = light.is_of_environment().select(vertex.path_id | OF_ENVIRONMENT, vertex.path_id);
-        if integrator.depth_with_crossings.is_some() {
+        if !BASIC && integrator.depth_with_crossings.is_some() {
             // No path that bounces at a crossing could find a delta light.
             path_id = light.pdf.eq(DELTA_PDF).select(path_id | (MOST_COUNTED * CROSSING), path_id);
         }
         shadows.rays.push(lit, ray);
         shadows.payloads.push(lit, Contributions { path_id, value });
-        if let Some(surroundings) = &group.surroundings {
+        if !BASIC && let Some(surroundings) = &group.surroundings {
             shadows.nests.push(lit, surroundings.towards(start, &vertex, light.wi, transmits));
         }
     }

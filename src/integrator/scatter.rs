@@ -23,7 +23,7 @@ const FORCED_SURVIVAL: f32 = 0.995;
 
 /// Takes BSDF sample number `sample` at the ends of segment number `depth`, and queues the rays that survive.
 #[simd]
-pub(super) fn scatter<S: Simd, B: Bsdf>(
+pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
     simd: S,
     integrator: &Integrator,
     depth: u32,
@@ -41,7 +41,7 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
 
     for start in vertices.groups(simd) {
         let (vertex, u) = (vertices.load(simd, start), samples.load(simd, start));
-        let shading = Shading::<S, B>::new(materials, group, start, &vertex);
+        let shading = Shading::<S, B>::new::<BASIC>(materials, group, start, &vertex);
         let bsdf = shading.sample(&u, &materials.coats);
 
         let (mut wi, mut throughput) = (bsdf.wi, vertex.throughput * bsdf.weight);
@@ -51,7 +51,7 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
             // A shading normal has sent rays into the true surface. A mirror would have black patches if they ended.
             let is_delta = bsdf.pdf.eq(DELTA_PDF);
             wi = is_delta.select(vertex.normal.mul_add(-2.0 * cos.min(0.0), wi), wi);
-            if materials.mends_normals {
+            if !BASIC && materials.mends_normals {
                 lifted = Some(alive & cos.le(0.0) & !is_delta);
             } else {
                 alive = alive & (!cos.le(0.0) | is_delta);
@@ -80,7 +80,7 @@ pub(super) fn scatter<S: Simd, B: Bsdf>(
         if integrator.lights.needs_contexts() {
             paths.contexts.push(alive, group.light_context(B::LOBES, materials, &vertex, shading.up));
         }
-        if let Some(surroundings) = &group.surroundings {
+        if !BASIC && let Some(surroundings) = &group.surroundings {
             paths.nests.push(alive, surroundings.towards(start, &vertex, wi, transmits));
         }
         let Vertices { pixel, index, path_id, .. } = vertex;

@@ -25,10 +25,16 @@ pub(super) struct Shading<S: Simd, B: Bsdf> {
 }
 
 impl<S: Simd, B: Bsdf> Shading<S, B> {
-    /// `vertex` is the group of lanes at `start`.
+    /// `vertex` is the group of lanes at `start`. `BASIC` promises that normals are not mended.
     #[inline(always)]
-    pub fn new(materials: &MaterialTable, group: &Group, start: usize, vertex: &Vertices<S>) -> Self {
-        let (simd, normal, up) = (vertex.offset.simd(), vertex.shading_normal, group.up(materials, start, vertex));
+    pub fn new<const BASIC: bool>(
+        materials: &MaterialTable,
+        group: &Group,
+        start: usize,
+        vertex: &Vertices<S>,
+    ) -> Self {
+        let (simd, normal, mends) = (vertex.offset.simd(), vertex.shading_normal, !BASIC && materials.mends_normals);
+        let up = if BASIC { vertex.normal } else { group.up(materials, start, vertex) };
         let (mut frame, mut params) = (Frame::around(normal), group.params.load::<B, S>(simd, start));
         if const { B::LOBES.is_glossy() } {
             if let Some(tangents) = &group.shading.tangents {
@@ -45,10 +51,10 @@ impl<S: Simd, B: Bsdf> Shading<S, B> {
                 let own = normals.load(simd, start);
                 coat = own.length_squared().gt(0.0).select(frame.to_local(own), coat);
             }
-            B::set_normals(&mut params, coat, if materials.mends_normals { frame.to_local(up) } else { zero });
+            B::set_normals(&mut params, coat, if mends { frame.to_local(up) } else { zero });
         }
         let (mut horizon, mut perturbed) = (None, None);
-        if materials.mends_normals {
+        if mends {
             horizon = if B::KIND == BsdfKind::Phase || B::HAS_COAT_NORMAL { None } else { Horizon::new(up, normal) };
         } else if let Some(normals) = &group.shading.unperturbed_normals {
             let unperturbed = normals.load(simd, start);

@@ -63,8 +63,8 @@ impl<S: Simd> Vertices<S> {
         Rays::leaving([self.surface, self.instance], self.normal.mul_add(offset, self.position), wi)
     }
 
-    /// Starts the rays of `lanes`, which the shading normal has sent below the true surface, from the smooth one that it
-    /// stands for. They may hit their own triangles.
+    /// Starts the rays of `lanes`, which the shading normal has sent below the true surface, from the smooth one that
+    /// it stands for. They may hit their own triangles.
     #[inline(always)]
     pub fn lift(&self, geometry: &Geometry, rays: Rays<S>, lanes: Mask<S>) -> Rays<S> {
         let height = geometry.bulge(lanes.simd(), [self.surface, self.instance], self.position, self.normal, lanes);

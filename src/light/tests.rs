@@ -69,7 +69,8 @@ impl Probe {
             let sample = lights.sample::<_, false>(&at, &context.splat(simd), &u.splat(simd), live);
             let radiance = lights.environment().map(|(sky, _)| sky.radiance(&sky.locate(sample.wi, None), live));
             let whole = radiance.map_or(sample.weight, |radiance| sample.weight * radiance);
-            LightSample::first(LightSamples { weight: sample.is_of_environment().select(whole, sample.weight), ..sample })
+            let weight = sample.is_of_environment().select(whole, sample.weight);
+            LightSample::first(LightSamples { weight, ..sample })
         })
     }
 
@@ -89,9 +90,13 @@ impl Probe {
             found = lights.at_sun(ray.direction, &context, live).map_or(found, |(_, sun)| sun);
             if ray.hit.first() != NONE {
                 let mut surface = self.geometry.surfaces::<_, false>(&ray, live);
-                surface.light = self.lighting.on_side::<_, false>(surface.light, surface.normal.dot(ray.direction).lt(0.0));
+                let is_front = surface.normal.dot(ray.direction).lt(0.0);
+                surface.light = self.lighting.on_side::<_, false>(surface.light, is_front);
                 let emits = surface.light.first() != NONE;
-                found = if emits { lights.at_hit::<_, false>(&ray, &context, &surface, live, !live) } else { Emission::none(simd) };
+                found = match emits {
+                    true => lights.at_hit::<_, false>(&ray, &context, &surface, live, !live),
+                    false => Emission::none(simd),
+                };
             }
             (Vec3::first(found.radiance), found.pdf.first())
         })

@@ -52,8 +52,8 @@ fn tilt<S: Simd>(map: &NormalPerturbation, site: &Site<S>, normal: Vector<S>, li
     }
 }
 
-/// Returns the share of the light from `wi` that the bumps let reach a point. Mitsuba has this term, without which bumps end
-/// in a hard edge where the unperturbed surface turns from the light (Estevez, Lecocq and Stein 2019).
+/// Returns the share of the light from `wi` that the bumps let reach a point. Mitsuba has this term, without which
+/// bumps end in a hard edge where the unperturbed surface turns from the light (Estevez, Lecocq and Stein 2019).
 #[inline(always)]
 pub(crate) fn shadowing<S: Simd>(perturbed: Vector<S>, unperturbed: Vector<S>, wi: Vector<S>) -> Float<S> {
     let (cos_tilt, cos) = (perturbed.dot(unperturbed), wi.dot(unperturbed));

@@ -72,12 +72,12 @@ impl<'a, S: Simd> Site<'a, S> {
 }
 
 impl MaterialTable {
-    /// Finds the side of the surfaces that `wo` sees, before any texture.
+    /// Finds the side of the surfaces that `wo` sees, before any texture. `BASIC` promises that normals are not mended.
     #[inline(always)]
-    pub fn side<S: Simd, const PLAIN: bool>(&self, surface: &Surfaces<S>, wo: Vector<S>) -> Side<S> {
+    pub fn side<S: Simd, const BASIC: bool>(&self, surface: &Surfaces<S>, wo: Vector<S>) -> Side<S> {
         let (mut normal, zero) = (surface.shading_normal, Vector::zero(wo.x.simd()));
         let mut facing = wo.dot(normal);
-        if !PLAIN && self.mends_normals {
+        if !BASIC && self.mends_normals {
             facing = wo.dot(surface.normal);
             normal = normal.dot(surface.normal).gt(horizon::LEAST_COSINE).select(normal, surface.normal);
         }

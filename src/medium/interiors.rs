@@ -138,7 +138,8 @@ impl Interiors {
     /// Returns the nest of a point that is inside shapes with these materials, from the outermost.
     pub fn nest_within(&self, materials: impl Iterator<Item = usize>) -> Nest {
         with_baseline!(simd => {
-            let enter = |nest: Nests<_>, it: usize| nest.enter(self.walls[it].inside.splat(simd), Mask::splat(simd, true));
+            let all = Mask::splat(simd, true);
+            let enter = |nest: Nests<_>, it: usize| nest.enter(self.walls[it].inside.splat(simd), all);
             Nest::first(materials.fold(Nest::default().splat(simd), enter))
         })
     }

@@ -65,7 +65,10 @@ fn traced(medium: &Medium, flies: bool) -> Vec<Span> {
             ..Span::default()
         };
         spans.assign(&Vec::from_iter((0..BATCH).map(span)));
-        with_baseline!(simd => if flies { media.fly(simd, &mut spans, &mut walks, seed) } else { media.attenuate(simd, &mut spans, &mut walks, seed) });
+        with_baseline!(simd => match flies {
+            true => media.fly(simd, &mut spans, &mut walks, seed),
+            false => media.attenuate(simd, &mut spans, &mut walks, seed),
+        });
         Vec::from_iter((0..BATCH).map(|at| spans.get(at)))
     };
     (0..64).flat_map(&mut batch).collect()

@@ -45,7 +45,8 @@ impl Checkpoint<'_> {
                 hasher.update(bytes);
                 file.write_all(bytes)
             };
-            put(&[MAGIC, &version.to_le_bytes()[..], &(header.len() as u32).to_le_bytes(), header.as_bytes()].concat())?;
+            let length = (header.len() as u32).to_le_bytes();
+            put(&[MAGIC, &version.to_le_bytes()[..], &length, header.as_bytes()].concat())?;
             for block in film.cells.chunks(BLOCK) {
                 let words: Vec<u64> =
                     bytemuck::cast_slice::<Cell, u64>(block).iter().map(|word| word.to_le()).collect();

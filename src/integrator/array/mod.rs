@@ -74,7 +74,9 @@ impl Integrator<'_> {
             for (pixels, owner) in pixels.chunks(together).zip((0..).step_by(together)) {
                 let all =
                     Batch { pixels, indices: first..first + length, paths: 0..pixels.len() as u64 * u64::from(length) };
-                with_simd!(self.settings.simd, simd => integrator.trace_arrays(simd, wave, &mut arrays, &all, owner, sink));
+                with_simd!(self.settings.simd, simd => {
+                    integrator.trace_arrays(simd, wave, &mut arrays, &all, owner, sink)
+                });
             }
         }
         wave.arrays = Some(arrays);
