@@ -82,16 +82,18 @@ impl Cover {
         self.0.is_empty()
     }
 
-    /// Returns a distance that rays can go before they meet any of the boxes. It is infinite for most that miss.
+    /// Returns distances before and after which rays are outside all the boxes. The first is infinite for most that
+    /// miss.
     #[inline(always)]
-    pub fn clearance<S: Simd>(&self, rays: &Rays<S>) -> Float<S> {
+    pub fn extent<S: Simd>(&self, rays: &Rays<S>) -> [Float<S>; 2] {
         let (simd, inverse) = (rays.t_max.simd(), safe_inverse(rays.direction));
-        let mut nearest = Float::splat(simd, f32::INFINITY);
+        let (mut first, mut last) = (Float::splat(simd, f32::INFINITY), Float::splat(simd, 0.0));
         for Bounds { min, max } in &self.0 {
             let [entry, exit] = span([min.splat(simd), max.splat(simd)], rays.origin, inverse);
-            nearest = entry.le(exit * 1.0001).select(nearest.min(entry * 0.9999), nearest);
+            let meets = entry.le(exit * 1.0001);
+            (first, last) = (meets.select(first.min(entry), first), meets.select(last.max(exit), last));
         }
-        nearest
+        [first * 0.9999, last * 1.0002]
     }
 }
 

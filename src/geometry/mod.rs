@@ -54,6 +54,10 @@ pub(crate) struct Geometry {
 }
 
 impl Geometry {
+    pub fn has_bvh(&self) -> bool {
+        self.bvh.is_some()
+    }
+
     /// Finds each ray's nearest surface.
     pub fn intersect<S: Simd>(&self, simd: S, rays: &mut Queue<Ray>, traversal: &mut Traversal) {
         intersect_all(simd, &self.flat_list.all, rays);

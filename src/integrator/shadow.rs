@@ -1,7 +1,7 @@
 //! Traces the shadow rays, and collects the light of those that arrive.
 //!
-//! Any hit ends a ray until it reaches the cover, the boxes around what it may pass. Only from there on does it look
-//! for its nearest hit, again and again.
+//! Any hit ends a ray outside the cover, the boxes around what it may pass. Only within those does it look for its
+//! nearest hit, again and again.
 
 use evenlight_simd::{Mask, Queue, Simd, field, simd};
 
@@ -30,6 +30,10 @@ pub(super) fn trace<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave:
         scene.geometry.occluded(simd, &mut wave.shadows.rays, &mut wave.traversal);
     } else {
         reach_cover(simd, integrator, wave);
+        // Without a BVH a short ray costs as much as a long one, and a medium must see the whole ray.
+        if scene.geometry.has_bvh() && scene.media.is_empty() && !wave.covered[0].rays.is_empty() {
+            cut_tails(simd, integrator, wave);
+        }
         for _ in 0..MOST_CROSSINGS {
             if wave.covered[0].rays.is_empty() {
                 break;
@@ -85,7 +89,7 @@ fn reach_cover<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront) 
     for start in shadows.rays.groups(simd) {
         let ray = shadows.rays.load(simd, start);
         shadows.flights.store_field(start, field!(Flight.reach), ray.t_max);
-        shadows.rays.store_field(start, field!(Ray.t_max), scene.crossings.cover.clearance(&ray).min(ray.t_max));
+        shadows.rays.store_field(start, field!(Ray.t_max), scene.crossings.cover.extent(&ray)[0].min(ray.t_max));
     }
     scene.geometry.occluded(simd, &mut shadows.rays, traversal);
     for start in shadows.rays.groups(simd) {
@@ -108,6 +112,30 @@ fn reach_cover<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront) 
     }
     std::mem::swap(shadows, clear);
     clear.clear();
+}
+
+/// Drops the rays of `covered[0]` that are blocked beyond the cover, and ends the others where they leave it.
+#[simd]
+fn cut_tails<S: Simd>(simd: S, integrator: &Integrator, wave: &mut Wavefront) {
+    let (Wavefront { covered: [covered, kept], tails, traversal, .. }, scene) = (wave, integrator.scene);
+    tails.set_len(covered.rays.len());
+    for start in covered.rays.groups(simd) {
+        let ray = covered.rays.load(simd, start);
+        let exit = scene.crossings.cover.extent(&ray)[1].min(ray.t_max);
+        tails.store(start, Rays { origin: ray.direction.mul_add(exit, ray.origin), t_max: ray.t_max - exit, ..ray });
+        covered.rays.store_field(start, field!(Ray.t_max), (exit * 1.1).min(ray.t_max));
+    }
+    scene.geometry.occluded(simd, tails, traversal);
+    for start in covered.rays.groups(simd) {
+        let is_free = covered.rays.live(simd, start) & tails.load(simd, start).hit.eq(NONE);
+        kept.rays.push(is_free, covered.rays.load(simd, start));
+        kept.payloads.push(is_free, covered.payloads.load(simd, start));
+        if scene.crossings.needs_nests {
+            kept.nests.push(is_free, covered.nests.load(simd, start));
+        }
+    }
+    std::mem::swap(covered, kept);
+    kept.clear();
 }
 
 /// Takes the rays of `covered[0]` through their next surface. Those that arrive go to `shadows`.

@@ -143,6 +143,8 @@ pub(crate) struct Wavefront {
     pub(super) shadows: RayQueue<Contribution>,
     /// The shadow rays that have met a box of the cover, and those that have crossed a surface there.
     pub(super) covered: [RayQueue<Contribution>; 2],
+    /// The parts of the former that lie beyond the cover.
+    pub(super) tails: Queue<Ray>,
     /// There is a group for each class of material in the scene.
     pub(super) groups: Vec<Group>,
     pub(super) samples: Queue<Sample4>,
