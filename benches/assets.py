@@ -85,7 +85,7 @@ def smoke(path: Path, side: int = 128) -> None:
     white = np.random.default_rng(1).normal(size=x.shape)
     noise = np.fft.ifftn(np.fft.fftn(white) * np.maximum(frequency, 5) ** -2.2).real
     radius = np.hypot(x - 0.5 - 0.08 * np.sin(7 * y), z - 0.5) / (0.08 + 0.24 * y)
-    density = np.clip(1 - radius + 0.4 * y * noise / noise.std(), 0, 1) * np.clip(6 * (1 - y), 0, 1)
+    density = np.tanh(np.maximum(1 - radius + 0.4 * y * noise / noise.std(), 0)) * np.clip(6 * (1 - y), 0, 1)
     header = np.array([1, side, side, side, 1], "<i4").tobytes() + np.array([0, 0, 0, 1, 1, 1], "<f4").tobytes()
     path.write_bytes(b"VOL\3" + header + density.astype("<f4").tobytes())
 

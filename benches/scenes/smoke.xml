@@ -34,6 +34,7 @@
             </volume>
             <rgb name="albedo" value="0.9, 0.85, 0.8"/>
             <float name="scale" value="20"/>
+            <boolean name="has_spectral_extinction" value="false"/>
             <phase type="hg">
                 <float name="g" value="0.3"/>
             </phase>
