@@ -51,6 +51,12 @@ fn a_splatted_checkpoint_and_its_parts_still_open() {
 }
 
 #[test]
+fn a_cropped_checkpoint_of_media_and_layered_materials_still_opens() {
+    let merged = merge_and_resume(&copy_of("media"), "kinds");
+    assert_eq!((merged.width(), merged.height()), (6, 4));
+}
+
+#[test]
 fn the_fingerprint_of_every_variant_is_the_released_one() {
     let folder = copy_of("variants");
     folder.succeed("merge all-1.exr all-0.exr -o merged.exr");
