@@ -127,7 +127,7 @@ impl Crossings {
             let (height, turn) =
                 (((at / 2) as f32 + 0.3) / LINES as f32, glam::Vec2::from_angle(2.4 * (at / 2) as f32 + 0.3));
             let direction =
-                (turn * (1.0 - height * height).sqrt()).extend(height) * if at % 2 == 0 { 1.0 } else { -1.0 };
+                (turn * (1.0 - height * height).sqrt()).extend(height) * if at.is_multiple_of(2) { 1.0 } else { -1.0 };
             Ray { origin, direction, t_max: f32::INFINITY, source: NONE, hit: NONE, instance: NONE }
         };
         let (mut rays, mut traversal) = (Vec::from_iter((0..2 * LINES).map(ray)), Traversal::default());

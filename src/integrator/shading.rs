@@ -36,13 +36,13 @@ impl<S: Simd, B: Bsdf> Shading<S, B> {
         let (simd, normal, mends) = (vertex.offset.simd(), vertex.shading_normal, !BASIC && materials.mends_normals);
         let up = if BASIC { vertex.normal } else { group.up(materials, start, vertex) };
         let (mut frame, mut params) = (Frame::around(normal), group.params.load::<B, S>(simd, start));
-        if const { B::LOBES.is_glossy() } {
-            if let Some(tangents) = &group.shading.tangents {
-                // A lane without a tangent keeps its frame, so no path depends on which others it is traced with.
-                let tangent = tangents.load(simd, start);
-                if !tangent.abs().sum().eq(0.0).all() {
-                    frame = Frame::along(normal, tangent);
-                }
+        if const { B::LOBES.is_glossy() }
+            && let Some(tangents) = &group.shading.tangents
+        {
+            // A lane without a tangent keeps its frame, so no path depends on which others it is traced with.
+            let tangent = tangents.load(simd, start);
+            if !tangent.abs().sum().eq(0.0).all() {
+                frame = Frame::along(normal, tangent);
             }
         }
         if B::HAS_COAT_NORMAL {

@@ -65,6 +65,7 @@ impl MaterialTable {
             let (alike, pane) =
                 (pending & side.material.eq(row), self.panes[row as usize].as_ref().expect("it is a pane"));
             with_bsdf!(pane.kind, B => if const { B::LOBES.contains(Lobes::NULL) } {
+                #[allow(clippy::let_unit_value, reason = "a black surface has no parameters")]
                 let mut params = pane.params.get::<B>().splat(simd);
                 if !pane.bindings.is_empty() {
                     scratch.update(0, 0, alike, params);

@@ -27,6 +27,9 @@ use crate::{
     warp::reuse,
 };
 
+/// The distances at which rays enter something and leave it.
+type Interval<S> = [Float<S>; 2];
+
 /// Stands for an infinite length, whose product with 0 must be 0.
 const FARTHEST: f32 = 1e30;
 
@@ -145,7 +148,7 @@ impl Media {
         start: usize,
         live: Mask<S>,
         walks: &mut Walks,
-    ) -> Option<(Rows<S>, [Float<S>; 2], Mask<S>)> {
+    ) -> Option<(Rows<S>, Interval<S>, Mask<S>)> {
         let live = live & !it.medium.eq(NONE);
         if !live.any() {
             return None;
