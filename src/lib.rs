@@ -99,6 +99,7 @@ mod crossing;
 mod distribution;
 mod filter;
 mod geometry;
+mod guiding;
 mod hash;
 mod integrator;
 mod kinds;
@@ -125,7 +126,7 @@ pub use evenlight_report::points::{self, read_points_with_warnings};
 pub use evenlight_report::{open_sampler, points::read_points};
 pub use evenlight_samplers::{self as samplers, Sampler, SimdLevel};
 #[doc(inline)]
-pub use evenlight_scene::{Heuristic, LightChoice, Settings, Strategy};
+pub use evenlight_scene::{Guiding, Heuristic, LightChoice, Settings, Strategy};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use evenlight_walk as walk;

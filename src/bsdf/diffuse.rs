@@ -3,7 +3,7 @@
 use std::f32::consts::FRAC_1_PI;
 
 use evenlight_scene::description::{Color, Material};
-use evenlight_simd::{Simd, Vector, field, record};
+use evenlight_simd::{Float, Simd, Vector, field, record};
 
 use super::{Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, black::Black};
 use crate::warp::{self, Samples};
@@ -37,6 +37,11 @@ impl Bsdf for Diffuse {
     fn sample<S: Simd>(params: &DiffuseLanes<S>, _: Vector<S>, u: &Samples<S>, _: &Coats) -> BsdfSample<S> {
         let wi = warp::cosine_hemisphere(u.u, u.v);
         BsdfSample { wi, weight: params.albedo, pdf: wi.z * FRAC_1_PI }
+    }
+
+    #[inline(always)]
+    fn cosine_lobe<S: Simd>(_: &Self::Lanes<S>, cos: Float<S>, _: &Coats) -> [Float<S>; 2] {
+        [cos.constant(0.0), cos.constant(1.0)]
     }
 
     #[inline(always)]

@@ -32,6 +32,13 @@ pub(crate) trait Bsdf: Record + Listed<BsdfKind> {
     /// Samples `wi` with `u.u` and `u.v`. A kind that has several lobes picks one with `u.choice`.
     fn sample<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, u: &Samples<S>, coats: &Coats) -> BsdfSample<S>;
 
+    /// Returns the start and the length of the stretch of `u.choice` in which `sample` takes a cosine-weighted
+    /// reflection, for a `wo` of this cosine. A guide takes its share of the samples from there.
+    #[inline(always)]
+    fn cosine_lobe<S: Simd>(_params: &Self::Lanes<S>, cos: Float<S>, _coats: &Coats) -> [Float<S>; 2] {
+        [cos.constant(0.0); 2]
+    }
+
     /// Returns the null lobe, for a ray at an angle of cosine `cos`. `eval` and `sample` leave that lobe out.
     #[inline(always)]
     fn pass<S: Simd>(_params: &Self::Lanes<S>, cos: Float<S>) -> Pass<S> {

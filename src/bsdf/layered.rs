@@ -323,6 +323,11 @@ impl Bsdf for Layered {
     }
 
     #[inline(always)]
+    fn cosine_lobe<S: Simd>(params: &Self::Lanes<S>, cos: Float<S>, _: &Coats) -> [Float<S>; 2] {
+        [cos.constant(0.0), Layers::new(params, Vector::at_cosine(cos)).pmfs[0]]
+    }
+
+    #[inline(always)]
     fn albedo<S: Simd>(_: S, params: &Self::Lanes<S>) -> Vector<S> {
         params.base_color
     }

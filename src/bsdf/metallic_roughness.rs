@@ -164,6 +164,12 @@ impl Bsdf for MetallicRoughness {
     }
 
     #[inline(always)]
+    fn cosine_lobe<S: Simd>(params: &Self::Lanes<S>, cos: Float<S>, _: &Coats) -> [Float<S>; 2] {
+        let glossy = Layers::new(params, Vector::at_cosine(cos)).glossy_pmf;
+        [glossy, 1.0 - glossy]
+    }
+
+    #[inline(always)]
     fn albedo<S: Simd>(_: S, params: &Self::Lanes<S>) -> Vector<S> {
         params.base_color
     }

@@ -107,6 +107,12 @@ impl Bsdf for SmoothPlastic {
     }
 
     #[inline(always)]
+    fn cosine_lobe<S: Simd>(params: &Self::Lanes<S>, cos: Float<S>, coats: &Coats) -> [Float<S>; 2] {
+        let coat = params.base(Vector::at_cosine(cos), coats).coat_pmf;
+        [coat, 1.0 - coat]
+    }
+
+    #[inline(always)]
     fn albedo<S: Simd>(_: S, params: &Self::Lanes<S>) -> Vector<S> {
         params.albedo
     }
@@ -181,6 +187,12 @@ impl Bsdf for RoughPlastic {
         let glossy = wo.reflect(layers.facets.sample_vndf(wo, u.u, u.v));
         let wi = u.choice.lt(layers.base.coat_pmf).select(glossy, warp::cosine_hemisphere(u.u, u.v));
         layers.eval(params, wo, wi, coats).sampled_at(wi)
+    }
+
+    #[inline(always)]
+    fn cosine_lobe<S: Simd>(params: &Self::Lanes<S>, cos: Float<S>, coats: &Coats) -> [Float<S>; 2] {
+        let coat = Layers::new(params, Vector::at_cosine(cos), coats).base.coat_pmf;
+        [coat, 1.0 - coat]
     }
 
     #[inline(always)]

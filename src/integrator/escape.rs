@@ -1,6 +1,6 @@
 //! The light of the environment. Rays that leave the scene are queued first, so that lookups fill their lanes.
 
-use evenlight_simd::{Simd, lane_count, simd};
+use evenlight_simd::{BATCH, Simd, lane_count, simd};
 
 use super::{Integrator, Wavefront, mis::Mis, radiance::Contributions};
 
@@ -8,7 +8,7 @@ use super::{Integrator, Wavefront, mis::Mis, radiance::Contributions};
 /// shadow rays, which have been weighted already.
 #[simd]
 pub(super) fn collect<S: Simd>(simd: S, integrator: &Integrator, mis: Option<Mis>, wave: &mut Wavefront) {
-    let Wavefront { escapes, radiance, .. } = wave;
+    let Wavefront { escapes, radiance, clues, .. } = wave;
     if let Some((environment, compensated)) = integrator.lights.environment().filter(|_| !escapes.is_empty()) {
         // Each group's texels load while the group before it is worked on.
         let with_pdf = mis.map(|_| compensated);
@@ -20,10 +20,19 @@ pub(super) fn collect<S: Simd>(simd: S, integrator: &Integrator, mis: Option<Mis
             }
             let mut value = escape.throughput * environment.radiance(&at, live);
             if let Some(mis) = mis {
-                value = value * mis.bsdf_weight(environment.pdf(&at, compensated) * escape.light_pmf, escape.pdf);
+                value = value
+                    * mis.bsdf_weight(
+                        environment.pdf(&at, compensated).mul_add(escape.light_pmf, escape.lobes_pdf),
+                        escape.pdf,
+                    );
             }
             radiance.pending.push(live, Contributions { path_id: escape.path_id, value });
         }
+    }
+    if let Some(clues) = clues {
+        (0..escapes.len())
+            .map(|at| escapes.get(at))
+            .for_each(|it| clues.skies[it.path_id as usize % BATCH] = Some(it.wi));
     }
     escapes.clear();
     radiance.settle();

@@ -2,7 +2,10 @@
 
 use evenlight_simd::{Columns, Float, Mask, Queue, Simd, Vector};
 
-use super::wavefront::{Vertex, Vertices};
+use super::{
+    steer::Steering,
+    wavefront::{Vertex, Vertices},
+};
 use crate::{
     bsdf::{Lobes, horizon::is_on_rim},
     light::LightContexts,
@@ -22,6 +25,8 @@ pub(super) struct Group {
     pub params: Columns,
     /// Each vertex's rank among those of its pixel. This is filled only if they are sorted.
     pub ranks: Vec<u32>,
+    /// This is filled only if there is a guide.
+    pub steering: Queue<Steering>,
 }
 
 /// What lies on the side of `wo`, and on the other.
@@ -67,16 +72,36 @@ impl Group {
             surroundings: scene.crossings.needs_nests.then(Box::default),
             params: Columns::new(class.kind.words()),
             ranks: Vec::new(),
+            steering: Queue::default(),
         }
     }
 
     pub fn clear(&mut self) {
         self.vertices.clear();
         self.shading.clear();
+        self.steering.clear();
         if let Some(Surroundings { here, beyond, ior_scales }) = self.surroundings.as_deref_mut() {
             here.clear();
             beyond.clear();
             ior_scales.clear();
+        }
+    }
+
+    /// Appends the lanes of `keep` of the group at `start` of `other`, whose parameters are resolved.
+    #[inline(always)]
+    pub fn copy_from<S: Simd>(&mut self, other: &Self, start: usize, keep: Mask<S>) {
+        let simd = keep.simd();
+        self.params.copy_from(self.vertices.len(), &other.params, start, keep);
+        self.vertices.push(keep, other.vertices.load(simd, start));
+        self.steering.push(keep, other.steering.load(simd, start));
+        self.shading.copy_from(&other.shading, start, keep);
+        if let (Some(own), Some(Surroundings { here, beyond, ior_scales })) =
+            (&mut self.surroundings, other.surroundings.as_deref())
+        {
+            own.push(keep, [here.load(simd, start), beyond.load(simd, start)], ior_scales.load(simd, start));
+        }
+        if !other.ranks.is_empty() {
+            self.ranks.extend(keep.lanes().map(|lane| other.ranks[start + lane]));
         }
     }
 
@@ -99,11 +124,13 @@ impl Group {
         &self,
         lobes: Lobes,
         materials: &MaterialTable,
+        start: usize,
         vertex: &Vertices<S>,
         up: Vector<S>,
     ) -> LightContexts<S> {
-        let zero = Vector::zero(vertex.offset.simd());
-        let diffuse = LightContexts { position: vertex.position, normal: up, mirror: zero, alpha_squared: zero.x };
+        let (zero, cell) = (Vector::zero(vertex.offset.simd()), self.steering.load(vertex.offset.simd(), start).cell);
+        let diffuse =
+            LightContexts { position: vertex.position, normal: up, mirror: zero, alpha_squared: zero.x, cell };
         if lobes.transmits() && self.class.transmits {
             LightContexts { normal: zero, ..diffuse }
         } else if lobes.is_glossy() {

@@ -46,8 +46,10 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
         if sees_far && escaped.any() {
             let previous = paths.contexts.load(simd, start);
             if scene.lighting.has_environment() {
-                let light_pmf = if depth > 1 { lights.environment_pmf(&previous, escaped) } else { pdf.constant(0.0) };
-                escapes.push(escaped, Escapes { path_id, throughput, wi: ray.direction, pdf, light_pmf });
+                let (wi, zero) = (ray.direction, pdf.constant(0.0));
+                let [light_pmf, lobes_pdf] =
+                    if depth > 1 { lights.environment_pmf(&previous, wi, escaped) } else { [zero; 2] };
+                escapes.push(escaped, Escapes { path_id, throughput, wi, pdf, light_pmf, lobes_pdf });
             }
             if let Some((is_seen, sun)) = lights.at_sun(ray.direction, &previous, escaped) {
                 let value = throughput * sun.radiance * mis.bsdf_weight(sun.pdf, pdf);

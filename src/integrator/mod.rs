@@ -14,6 +14,7 @@ mod escape;
 mod group;
 mod hit;
 mod mis;
+mod mixing;
 mod nee;
 mod params;
 mod passage;
@@ -22,6 +23,8 @@ mod scatter;
 mod shading;
 mod shadow;
 mod slots;
+mod steer;
+mod train;
 mod wavefront;
 
 use std::ops::Range;
@@ -29,17 +32,25 @@ use std::ops::Range;
 use evenlight_image::Layer;
 use evenlight_samplers::Sampler;
 use evenlight_scene::Settings;
-use evenlight_simd::{BATCH, Simd, with_simd};
+use evenlight_simd::{BATCH, Queue, Simd, field, with_simd};
 
 pub(crate) use self::{array::ARRAY, radiance::Traced, wavefront::Wavefront};
-use self::{batch::Batch, group::Group, mis::Mis, slots::Slots};
+use self::{
+    batch::Batch,
+    group::Group,
+    mis::Mis,
+    slots::Slots,
+    steer::{Steering, Survey},
+};
 use crate::{
     bsdf::{Bsdf, BsdfKind, with_bsdf},
     camera::Camera,
     filter::Splat,
+    guiding::Guide,
     light::LightSampler,
     material::Class,
     scene::Scene,
+    warp::Sample4,
 };
 
 /// The most surfaces that one segment passes. Only a ray that rounding has trapped gets so far.
@@ -83,6 +94,7 @@ pub(crate) struct Integrator<'a> {
     splat: Option<Splat>,
     /// The layer to collect in place of radiance.
     layer: Option<Layer>,
+    guide: Option<&'a Guide>,
 }
 
 impl<'a> Integrator<'a> {
@@ -95,7 +107,7 @@ impl<'a> Integrator<'a> {
             scene,
             sampler,
             settings,
-            lights: LightSampler::new(&scene.lighting, &scene.geometry, settings),
+            lights: LightSampler::new(&scene.lighting, &scene.geometry, settings, None),
             camera,
             slots: Slots::new(settings, scene.media.scatters),
             seed: settings.seed,
@@ -103,6 +115,7 @@ impl<'a> Integrator<'a> {
             dealer: None,
             splat: None,
             layer: None,
+            guide: None,
             plain: scene.geometry.is_plain() && !scene.materials.varies && scene.lighting.plain && !crosses,
             crosses,
             depth_with_crossings: counts.then(|| settings.max_depth.unwrap_or(u32::MAX).min(MOST_COUNTED)),
@@ -112,6 +125,14 @@ impl<'a> Integrator<'a> {
     /// Returns the integrator that collects a layer in place of radiance.
     pub fn of_layer(self, layer: Layer) -> Self {
         Self { layer: Some(layer), depth_with_crossings: None, ..self }
+    }
+
+    pub fn guided_by(self, guide: Option<&'a Guide>) -> Self {
+        Self {
+            guide,
+            lights: LightSampler::new(&self.scene.lighting, &self.scene.geometry, self.settings, guide),
+            ..self
+        }
     }
 
     /// Returns whether no ray crosses anything and no normal is mended. Stages have a faster form for that.
@@ -148,7 +169,11 @@ impl<'a> Integrator<'a> {
     }
 
     pub fn wavefront(&self) -> Wavefront {
-        Wavefront { groups: self.groups(), ..Wavefront::default() }
+        Wavefront {
+            groups: self.groups(),
+            spares: if self.guide.is_some() { self.groups() } else { Vec::new() },
+            ..Wavefront::default()
+        }
     }
 
     fn groups(&self) -> Vec<Group> {
@@ -214,6 +239,7 @@ impl<'a> Integrator<'a> {
     /// Lights the vertices at the end of segment number `depth`, and goes on to the next ones.
     fn bounce<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32) {
         let mis = Mis::new(self.settings, depth);
+        self.steer(simd, wave, depth, &mut |_, _, _| {});
         for sample in 0..mis.light_samples {
             self.sample_lights(simd, wave, depth, sample);
         }
@@ -221,6 +247,27 @@ impl<'a> Integrator<'a> {
         for sample in (1..mis.bsdf_samples).chain([0]) {
             self.sample_bsdfs(simd, wave, depth, sample);
             self.extend(simd, wave, depth + 1, sample == 0 && depth + 1 < self.max_depth());
+        }
+    }
+
+    /// Asks the guide, if there is one, about each vertex. `note` is given each group that has any.
+    fn steer<S: Simd>(
+        &self,
+        simd: S,
+        wave: &mut Wavefront,
+        depth: u32,
+        note: &mut dyn FnMut(&Group, &Survey, &mut Queue<Sample4>),
+    ) {
+        let (Some(guide), Wavefront { groups, survey, samples, radiance, .. }) = (self.guide, wave) else { return };
+        if depth == 1 {
+            radiance.pixel_weights[0].fill(0.0);
+        }
+        for group in groups.iter_mut().filter(|group| !group.vertices.is_empty()) {
+            with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
+                steer::survey::<S, B>(simd, &self.scene.materials.coats, depth, group, survey);
+                steer::steer(simd, (self, guide), depth, (group, survey), samples, &mut radiance.pixel_weights);
+            });
+            note(group, survey, samples);
         }
     }
 
@@ -287,15 +334,16 @@ impl<'a> Integrator<'a> {
         if self.lights.candidates() == 0 {
             return;
         }
-        let Wavefront { groups, samples, light_samples, shadows, .. } = wave;
+        let Wavefront { groups, spares, samples, light_samples, shadows, .. } = wave;
         let (slot, mis) = (self.slots.light(depth, sample), Mis::new(self.settings, depth));
         let sample_lights =
             if self.lights.is_plain() { nee::sample_lights::<S, true> } else { nee::sample_lights::<S, false> };
-        for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
+        for (number, group) in groups.iter().enumerate().filter(|(_, group)| !group.vertices.is_empty()) {
+            let group = survivors(simd, group, field!(Steering.light_survival), spares.get_mut(number));
             // The constant condition keeps this stage from being compiled for delta kinds at all.
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
                 sample_lights(simd, self, slot, group, samples, light_samples);
-                if const { B::IS_COMMON } && self.is_basic() {
+                if const { B::IS_COMMON } && self.is_basic() && self.guide.is_none() {
                     nee::queue_shadow_rays::<S, B, true>(simd, self, mis, group, light_samples, shadows);
                 } else {
                     nee::queue_shadow_rays::<S, B, false>(simd, self, mis, group, light_samples, shadows);
@@ -306,16 +354,28 @@ impl<'a> Integrator<'a> {
     }
 
     fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
-        let Wavefront { groups, samples, paths, .. } = wave;
+        let Wavefront { groups, spares, samples, paths, clues, .. } = wave;
         paths.clear();
-        for group in groups.iter().filter(|group| !group.vertices.is_empty()) {
+        for (number, group) in groups.iter().enumerate().filter(|(_, group)| !group.vertices.is_empty()) {
+            let (group, paths) = (
+                survivors(simd, group, field!(Steering.survival), spares.get_mut(number)),
+                (&mut *paths, clues.as_deref_mut()),
+            );
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_empty() } {
-                if const { B::IS_COMMON } && self.is_basic() {
+                if const { B::IS_COMMON } && self.is_basic() && self.guide.is_none() {
                     scatter::scatter::<S, B, true>(simd, self, depth, sample, group, samples, paths);
                 } else {
                     scatter::scatter::<S, B, false>(simd, self, depth, sample, group, samples, paths);
                 }
             });
         }
+    }
+}
+
+/// Returns the vertices that a guide's roulette has left, or all if there is no guide and so no spare.
+fn survivors<'a, S: Simd>(simd: S, group: &'a Group, survival: usize, spare: Option<&'a mut Group>) -> &'a Group {
+    match spare {
+        Some(spare) if !group.class.kind.lobes().is_delta() => steer::survivors(simd, group, survival, spare),
+        _ => group,
     }
 }

@@ -6,6 +6,7 @@ use super::{
     Integrator, MOST_COUNTED,
     group::Group,
     mis::Mis,
+    mixing::Mixing,
     radiance::{Contribution, Contributions},
     shading::Shading,
     shadow::OF_ENVIRONMENT,
@@ -31,9 +32,11 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
 ) {
     let (lights, vertices, lobes) = (&integrator.lights, &group.vertices, group.class.kind.lobes());
     let materials = &integrator.scene.materials;
-    integrator.fill_for(slot, group, [true, true, lights.candidates() > 1, false], samples);
+    integrator.fill_for(slot, group, [true, true, lights.candidates() > 1 || lights.sky().is_some(), false], samples);
     // Among many lights the environment is picked too seldom to prefetch for.
-    let map = lights.environment().filter(|(it, _)| !PLAIN && it.is_large() && lights.candidates() <= 4);
+    let map = lights
+        .environment()
+        .filter(|(it, _)| !PLAIN && it.is_large() && lights.candidates() <= 4 && lights.sky().is_none());
     let (lanes, mut rows) = (lane_count::<S>(), Int::splat(simd, 0));
     for start in vertices.groups(simd) {
         if let Some((environment, compensated)) = map.filter(|_| !PLAIN && start + 2 * lanes <= BATCH) {
@@ -42,7 +45,7 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
         }
         let (vertex, live) = (vertices.load(simd, start), vertices.live(simd, start));
         let at = Receivers { position: vertex.position, offset: vertex.offset };
-        let context = group.light_context(lobes, materials, &vertex, group.up(materials, start, &vertex));
+        let context = group.light_context(lobes, materials, start, &vertex, group.up(materials, start, &vertex));
         light_samples.store(start, lights.sample::<S, PLAIN>(&at, &context, &samples.load(simd, start), live));
     }
 }
@@ -64,7 +67,15 @@ pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf, const BASIC: bool>(
         let (light, shading) =
             (light_samples.load(simd, start), Shading::<S, B>::new::<BASIC>(materials, group, start, &vertex));
         let (bsdf, factor) = shading.eval(light.wi, &materials.coats);
-        let weight = mis.light_weight(light.pdf, bsdf.pdf) * factor;
+        let (mut rival_pdf, mut factor) = (bsdf.pdf, factor);
+        if !BASIC && let Some(guide) = integrator.guide {
+            let steering = group.steering.load(simd, start);
+            guide.mixtures.prefetch(group.steering.load(simd, start + lane_count::<S>()).cell);
+            let mixing = Mixing { shading: &shading, steering, mixtures: &guide.mixtures, position: &vertex.position };
+            rival_pdf = mixing.pdf(light.wi, bsdf.pdf, live & (bsdf.f_cos * light.weight).is_lit()) * steering.odds();
+            factor = factor * steering.light_survival.quick_recip();
+        }
+        let weight = mis.light_weight(light.pdf, rival_pdf) * factor;
         let value = vertex.throughput * bsdf.f_cos * light.weight * weight;
 
         // A rejected sample has no direction, so the BSDF's value for it means nothing.

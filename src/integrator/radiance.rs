@@ -1,8 +1,12 @@
 //! The light that each path of a batch has gathered.
 
 use evenlight_simd::{BATCH, Queue, field, record};
+use glam::Vec3;
 
-use super::batch::{Batch, Run};
+use super::{
+    batch::{Batch, Run},
+    steer::PixelWeights,
+};
 
 record! {
     pub(super) struct Contribution, Contributions {
@@ -19,6 +23,7 @@ pub(super) struct Radiance {
     totals: Box<[[f32; 4]; BATCH]>,
     /// The two numbers that placed each path on the film. They are kept only for splatting.
     pub u: Box<[[f32; BATCH]; 2]>,
+    pub pixel_weights: Box<PixelWeights>,
 }
 
 /// Consecutive samples of one pixel or cell, once they are traced.
@@ -33,7 +38,12 @@ pub(crate) struct Traced<'a> {
 
 impl Default for Radiance {
     fn default() -> Self {
-        Self { pending: Queue::default(), totals: Box::new([[0.0; 4]; BATCH]), u: Box::new([[0.0; BATCH]; 2]) }
+        Self {
+            pending: Queue::default(),
+            totals: Box::new([[0.0; 4]; BATCH]),
+            u: Box::new([[0.0; BATCH]; 2]),
+            pixel_weights: Box::new([[0.0; BATCH]; 3]),
+        }
     }
 }
 
@@ -41,6 +51,11 @@ impl Radiance {
     /// Starts every path at this grey.
     pub fn reset(&mut self, grey: f32) {
         self.totals.fill([grey, grey, grey, 0.0]);
+    }
+
+    /// Returns what a path has gathered, and starts it again at 0.
+    pub fn take(&mut self, path: usize) -> Vec3 {
+        Vec3::from_slice(&std::mem::take(&mut self.totals[path]))
     }
 
     #[inline(always)]

@@ -1,15 +1,18 @@
 //! BSDF sampling: send each path on in a new direction, or end it by Russian roulette.
 
-use evenlight_simd::{Queue, Simd, simd};
+use evenlight_simd::{Queue, Record, Simd, lane_count, simd};
 
 use super::{
     Integrator,
     group::Group,
+    mixing::Mixing,
     shading::Shading,
+    train::Clues,
     wavefront::{Path, Paths, RayQueue, Vertices},
 };
 use crate::{
     bsdf::Bsdf,
+    guiding::{Guide, PdfRatio},
     warp::{DELTA_PDF, Sample4},
 };
 
@@ -21,6 +24,11 @@ const DIM: f32 = 1.0 / 3.0;
 const FIRST_FORCED_ROULETTE: u32 = 64;
 const FORCED_SURVIVAL: f32 = 0.995;
 
+/// Returns the highest probability with which a path goes on from the end of segment number `depth`.
+pub(super) fn best_survival(depth: u32) -> f32 {
+    if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 }
+}
+
 /// Takes BSDF sample number `sample` at the ends of segment number `depth`, and queues the rays that survive.
 #[simd]
 pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
@@ -30,22 +38,42 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
     sample: u32,
     group: &Group,
     samples: &mut Queue<Sample4>,
-    paths: &mut RayQueue<Path>,
+    (paths, mut clues): (&mut RayQueue<Path>, Option<&mut Clues>),
 ) {
     let (materials, vertices) = (&integrator.scene.materials, &group.vertices);
-    let (transmits, roulette) = (const { B::LOBES.transmits() } && group.class.transmits, depth >= FIRST_ROULETTE);
+    let transmits = const { B::LOBES.transmits() } && group.class.transmits;
+    // A guide has played its own roulette, and a throughput that it has made low does not mean a dim path.
+    let is_guided = !BASIC && integrator.guide.is_some();
+    let roulette =
+        if is_guided { B::LOBES.is_delta() && depth >= FIRST_FORCED_ROULETTE } else { depth >= FIRST_ROULETTE };
     let is_last = sample > 0 || integrator.settings.max_depth == Some(depth + 1);
-    let best_survival = if depth >= FIRST_FORCED_ROULETTE { FORCED_SURVIVAL } else { 1.0 };
-    let wanted = [true, true, B::LOBES.are_several(), roulette];
+    let guide = integrator.guide.filter(|_| !BASIC && !B::LOBES.is_delta());
+    let wanted = [true, true, B::LOBES.are_several() || guide.is_some(), roulette];
     integrator.fill_for(integrator.slots.bsdf(depth, sample), group, wanted, samples);
 
     for start in vertices.groups(simd) {
-        let (vertex, u) = (vertices.load(simd, start), samples.load(simd, start));
+        let (vertex, mut u, live) = (vertices.load(simd, start), samples.load(simd, start), vertices.live(simd, start));
         let shading = Shading::<S, B>::new::<BASIC>(materials, group, start, &vertex);
-        let bsdf = shading.sample(&u, &materials.coats);
+        let (mut mixing, mut ratios) = (None, PdfRatio::default().splat(simd));
+        if let Some(Guide { mixtures, .. }) = guide {
+            mixtures.prefetch(group.steering.load(simd, start + lane_count::<S>()).cell);
+            let own = Mixing {
+                shading: &shading,
+                steering: group.steering.load(simd, start),
+                mixtures,
+                position: &vertex.position,
+            };
+            mixing = Some((own.choose(&mut u), own));
+        }
+        let mut bsdf = shading.sample(&u, &materials.coats);
+        if let Some((is_of_lobes, mixing)) = mixing {
+            (bsdf, ratios) = mixing.sample((bsdf, &u), [live, is_of_lobes], transmits, &materials.coats);
+            bsdf.weight = bsdf.weight * mixing.steering.survival.quick_recip();
+            bsdf.pdf = bsdf.pdf * mixing.steering.odds();
+        }
 
         let (mut wi, mut throughput) = (bsdf.wi, vertex.throughput * bsdf.weight);
-        let (mut alive, mut lifted) = (vertices.live(simd, start) & throughput.is_lit(), None);
+        let (mut alive, mut lifted) = (live & throughput.is_lit(), None);
         let cos = wi.dot(vertex.normal);
         if !transmits && cos.le(0.0).any() {
             // A shading normal has sent rays into the true surface. A mirror would have black patches if they ended.
@@ -60,7 +88,8 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
         if roulette {
             // Radiance that is lower inside a dielectric comes back on the way out.
             let worth = if transmits { throughput.max(vertex.throughput) } else { throughput };
-            let survival = (worth.max_element() * (1.0 / DIM)).clamp(1e-3, best_survival);
+            let survival =
+                (worth.max_element() * (1.0 / DIM)).clamp(if is_guided { 1.0 } else { 1e-3 }, best_survival(depth));
             alive = alive & u.roulette.lt(survival);
             throughput = throughput * survival.quick_recip();
         }
@@ -78,10 +107,13 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
         }
         paths.rays.push(alive, ray);
         if integrator.lights.needs_contexts() {
-            paths.contexts.push(alive, group.light_context(B::LOBES, materials, &vertex, shading.up));
+            paths.contexts.push(alive, group.light_context(B::LOBES, materials, start, &vertex, shading.up));
         }
         if !BASIC && let Some(surroundings) = &group.surroundings {
             paths.nests.push(alive, surroundings.towards(start, &vertex, wi, transmits));
+        }
+        if !BASIC && let Some(clues) = &mut clues {
+            clues.pdf_ratios.push(alive, ratios);
         }
         let Vertices { pixel, index, path_id, .. } = vertex;
         paths.payloads.push(alive, Paths { pixel, index, path_id, throughput, pdf: bsdf.pdf });

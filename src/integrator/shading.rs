@@ -79,6 +79,16 @@ impl<S: Simd, B: Bsdf> Shading<S, B> {
         }
     }
 
+    /// Returns the pdf of `wi` among the samples of the BSDF's cosine lobe.
+    #[inline(always)]
+    pub fn cosine_pdf(&self, wi: Vector<S>) -> Float<S> {
+        let (spread, factor) = match &self.horizon {
+            Some(horizon) => horizon.spread(wi, self.normal),
+            None => (wi, wi.x.constant(1.0)),
+        };
+        spread.dot(self.normal).max(0.0) * factor * std::f32::consts::FRAC_1_PI
+    }
+
     #[inline(always)]
     pub fn sample(&self, u: &Samples<S>, coats: &Coats) -> BsdfSample<S> {
         let BsdfSample { wi: local, weight, mut pdf } = B::sample(&self.params, self.wo, u, coats);

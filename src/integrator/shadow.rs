@@ -57,7 +57,10 @@ pub(super) fn trace<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave:
         if scene.lighting.has_environment() {
             let (unfinished, zero) = (arrives & light.path_id.ge(OF_ENVIRONMENT), ray.t_max.constant(0.0));
             let (path_id, wi) = (light.path_id & !OF_ENVIRONMENT, ray.direction);
-            escapes.push(unfinished, Escapes { path_id, throughput: light.value, wi, pdf: zero, light_pmf: zero });
+            escapes.push(
+                unfinished,
+                Escapes { path_id, throughput: light.value, wi, pdf: zero, light_pmf: zero, lobes_pdf: zero },
+            );
             arrives = arrives & !unfinished;
         }
         radiance.pending.push(arrives, light);

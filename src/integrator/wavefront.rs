@@ -6,11 +6,14 @@ use super::{
     array::Arrays,
     group::Group,
     radiance::{Contribution, Radiance},
+    steer::Survey,
+    train::Clues,
 };
 use crate::{
     bsdf::BsdfKind,
     crossing::TwinProbes,
     geometry::{Geometry, NONE, Ray, Rays, Surface, Surfaces, Traversal},
+    guiding::Journal,
     light::{LightContext, LightSample},
     material::Lookups,
     medium::{Nest, Span, Walks},
@@ -94,6 +97,8 @@ record! {
         pdf: Float,
         /// The pmf with which light sampling would have picked the environment.
         light_pmf: Float,
+        /// With a guide, that is only for sampling its map, and this is the pdf of finding `wi` through the lobes.
+        lobes_pdf: Float,
     }
 }
 
@@ -147,6 +152,12 @@ pub(crate) struct Wavefront {
     pub(super) tails: Queue<Ray>,
     /// There is a group for each class of material in the scene.
     pub(super) groups: Vec<Group>,
+    /// With a guide, each has a spare for the vertices that survive a roulette.
+    pub(super) spares: Vec<Group>,
+    pub(super) survey: Survey,
+    /// These are used only to train a guide.
+    pub(super) journal: Journal,
+    pub(super) clues: Option<Box<Clues>>,
     pub(super) samples: Queue<Sample4>,
     pub(super) light_samples: Queue<LightSample>,
     pub(super) lookups: Lookups,

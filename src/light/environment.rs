@@ -125,7 +125,7 @@ impl Environment {
 
     /// The weight leaves out the radiance, which is looked up only if the shadow ray arrives.
     #[inline(always)]
-    fn sample<S: Simd>(&self, u: &Samples<S>, compensated: bool) -> LightSamples<S> {
+    pub(super) fn sample<S: Simd>(&self, u: &Samples<S>, compensated: bool) -> LightSamples<S> {
         let t_max = u.u.constant(f32::INFINITY);
         let Some(map) = &self.map else {
             let (wi, pdf) = (warp::spherical_cap(u.u, u.v, t_max.constant(2.0)), t_max.constant(UNIFORM_PDF));

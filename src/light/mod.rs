@@ -14,6 +14,7 @@ mod probes;
 mod projector;
 mod round;
 mod sampler;
+mod sky;
 mod smooth;
 mod sphere;
 mod spot;
@@ -31,6 +32,7 @@ pub(crate) use self::{
     lighting::Lighting,
     probes::Probes,
     sampler::LightSampler,
+    sky::GuidedSky,
 };
 use self::{
     bvh::LightBounds,

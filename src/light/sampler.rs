@@ -1,14 +1,20 @@
 //! Light sampling as one render does it: which light, then which direction, and the pdf of both.
 
-use evenlight_scene::{LightChoiceCase, Settings, StrategyCase};
+use evenlight_scene::{LightChoice, LightChoiceCase, Settings, Strategy, StrategyCase};
 use evenlight_simd::{Float, Int, Mask, Record, Simd, Vector, field};
 
 use super::{
-    Emission, Environment, Light, LightContexts, LightFlags, LightKind, LightRow, LightSamples, Lighting, Receivers,
-    Shared, bvh::LightBvh, lighting::FixedChoice, smooth, sun::SunLight, with_light,
+    Emission, Environment, GuidedSky, Light, LightContexts, LightFlags, LightKind, LightRow, LightSamples, Lighting,
+    Receivers, Shared,
+    bvh::{Factors, LightBvh},
+    lighting::FixedChoice,
+    smooth,
+    sun::SunLight,
+    with_light,
 };
 use crate::{
     geometry::{Geometry, NONE, Rays, Surfaces},
+    guiding::Guide,
     kinds::Listed,
     warp::Samples,
 };
@@ -27,10 +33,17 @@ pub(crate) struct LightSampler<'a> {
     geometry: &'a Geometry,
     chooser: Chooser<'a>,
     shared: Shared<'a>,
+    factors: Factors<'a>,
+    sky: Option<GuidedSky<'a>>,
 }
 
 impl<'a> LightSampler<'a> {
-    pub fn new(lighting: &'a Lighting, geometry: &'a Geometry, settings: &Settings) -> Self {
+    pub fn new(lighting: &'a Lighting, geometry: &'a Geometry, settings: &Settings, guide: Option<&'a Guide>) -> Self {
+        let environment = lighting.environment.as_ref().map(|(_, environment)| environment);
+        // The textbook estimator stays as it is.
+        let guide = guide.filter(|_| settings.light_choice == LightChoice::Tree && settings.strategy != Strategy::Bsdf);
+        // Compensation leaves nothing of an even sky, whose openings a guide could find.
+        let compensates = guide.is_none() || environment.is_none_or(|it| it.brightness(true) > 0.0);
         let by_importance = |compensated| match lighting.bvh(compensated) {
             bvh if bvh.candidates > 1 => (Chooser::Bvh(bvh), compensated),
             bvh => (Chooser::Only(bvh.only_light().unwrap_or(NONE)), compensated),
@@ -40,11 +53,36 @@ impl<'a> LightSampler<'a> {
             (StrategyCase::Mis | StrategyCase::Light, LightChoiceCase::Uniform) => {
                 (Chooser::Fixed(&lighting.uniform), false)
             }
-            (StrategyCase::Mis, LightChoiceCase::Tree) => by_importance(true),
+            (StrategyCase::Mis, LightChoiceCase::Tree) => by_importance(compensates),
             (StrategyCase::Light, LightChoiceCase::Tree) => by_importance(false),
         };
-        let environment = lighting.environment.as_ref().map(|(_, environment)| environment);
-        Self { lighting, geometry, chooser, shared: Shared { environment, slides: &lighting.slides, compensated } }
+        let sky = guide.and_then(|it| it.sky.as_ref()).zip(environment).map(|(sky, environment)| GuidedSky {
+            sky,
+            environment,
+            compensated,
+        });
+        let (shared, factors) =
+            (Shared { environment, slides: &lighting.slides, compensated }, guide.map(|it| &it.light_factors[..]));
+        Self { lighting, geometry, chooser, shared, factors: factors.unwrap_or_default(), sky }
+    }
+
+    /// Returns the environment, if a guide helps to sample it.
+    pub fn sky(&self) -> Option<GuidedSky<'a>> {
+        self.sky
+    }
+
+    /// Returns whether it picks among clusters of lights, whose pmfs a guide can change.
+    pub fn has_clusters(&self) -> bool {
+        matches!(self.chooser, Chooser::Bvh(_))
+    }
+
+    /// Returns the cluster of the light that `u` picks, and how many times as likely the guide has made that.
+    #[inline(always)]
+    pub fn cluster<S: Simd>(&self, context: &LightContexts<S>, u: Float<S>) -> (Int<S>, Float<S>) {
+        match self.chooser {
+            Chooser::Bvh(bvh) => bvh.cluster(u.simd(), (context, self.factors), u),
+            Chooser::Only(_) | Chooser::Fixed(_) => (context.cell.constant(0), u.constant(1.0)),
+        }
     }
 
     /// Returns how many lights it samples.
@@ -58,7 +96,7 @@ impl<'a> LightSampler<'a> {
 
     /// Returns whether the choice of a light depends on the [`LightContexts`].
     pub fn needs_contexts(&self) -> bool {
-        matches!(self.chooser, Chooser::Bvh(_))
+        self.has_clusters() || self.sky.is_some()
     }
 
     /// Returns whether methods may be given `PLAIN`, which leaves out the code for rare lights and for textures.
@@ -76,13 +114,13 @@ impl<'a> LightSampler<'a> {
         live: Mask<S>,
     ) -> LightSamples<S> {
         let (Lighting { lights, textures, normals, .. }, simd) = (self.lighting, live.simd());
-        let (index, pmf) = match self.chooser {
-            Chooser::Only(index) => (Int::splat(simd, index), Float::splat(simd, 1.0)),
+        let (index, pmf, rest) = match self.chooser {
+            Chooser::Only(index) => (Int::splat(simd, index), Float::splat(simd, 1.0), u.choice),
             Chooser::Fixed(choice) => {
                 let picked = choice.distribution.sample(Int::splat(simd, 0), u.choice);
-                (picked.index, picked.pmf)
+                (picked.index, picked.pmf, picked.remapped)
             }
-            Chooser::Bvh(bvh) => bvh.sample(simd, context, u.choice, live),
+            Chooser::Bvh(bvh) => bvh.sample(simd, (context, self.factors), u.choice, live),
         };
         let (kind, live) = (lights.fetch_part::<u32, S>(index, field!(LightRow.kind)), live & pmf.gt(0.0));
         let zero = Vector::zero(simd);
@@ -91,7 +129,11 @@ impl<'a> LightSampler<'a> {
             let chosen = live & kind.eq(L::KIND as u32);
             if const { !(PLAIN && L::FLAGS.contains(LightFlags::RARE)) } && chosen.any() {
                 let light = lights.fetch_part::<L, S>(index, field!(LightRow.params));
-                sample = chosen.select(L::sample(&light, at, u, chosen, self.shared), sample);
+                let own = match self.sky.filter(|_| const { L::KIND as u32 == LightKind::EnvironmentLight as u32 }) {
+                    Some(sky) => sky.sample(context, &Samples { choice: rest, ..*u }, chosen),
+                    None => L::sample(&light, at, u, chosen, self.shared),
+                };
+                sample = chosen.select(own, sample);
             }
         });
         if !PLAIN && !textures.is_empty() {
@@ -155,15 +197,25 @@ impl<'a> LightSampler<'a> {
         Some((escaped & is_seen, Emission { pdf, ..found }))
     }
 
-    /// Returns the pmf of picking the environment at the points that the rays of `escaped` left.
+    /// Returns the pmf of sampling the environment's map at the points that the rays of `escaped` left, and the pdf of
+    /// sampling `wi` from a guide's lobes in its place.
     #[inline(always)]
-    pub fn environment_pmf<S: Simd>(&self, previous: &LightContexts<S>, escaped: Mask<S>) -> Float<S> {
-        match &self.lighting.environment {
+    pub fn environment_pmf<S: Simd>(
+        &self,
+        previous: &LightContexts<S>,
+        wi: Vector<S>,
+        escaped: Mask<S>,
+    ) -> [Float<S>; 2] {
+        let zero = wi.x.constant(0.0);
+        let pmf = match &self.lighting.environment {
             Some((index, environment)) if environment.brightness(self.shared.compensated) > 0.0 => {
                 self.pmf(Int::splat(escaped.simd(), *index), previous, escaped)
             }
-            _ => Float::splat(escaped.simd(), 0.0),
-        }
+            _ => zero,
+        };
+        let Some(sky) = self.sky else { return [pmf, zero] };
+        let [share, lobes_pdf] = sky.lobes(previous, wi);
+        [pmf * (1.0 - share), pmf * share * lobes_pdf]
     }
 
     /// Returns the environment, and whether its sampling is compensated.
@@ -176,7 +228,7 @@ impl<'a> LightSampler<'a> {
         match self.chooser {
             Chooser::Only(only) => index.eq(only).select(Float::splat(live.simd(), 1.0), 0.0),
             Chooser::Fixed(choice) => choice.distribution.pmf(index.constant(0), index),
-            Chooser::Bvh(bvh) => bvh.pmf(live.simd(), context, index, live),
+            Chooser::Bvh(bvh) => bvh.pmf(live.simd(), (context, self.factors), index, live),
         }
     }
 }

@@ -13,8 +13,13 @@ use crate::{
 };
 
 const POSITION: Vec3 = Vec3::new(0.7, 0.9, 1.5);
-const CONTEXT: LightContext =
-    LightContext { position: POSITION, normal: Vec3::new(0.0, -0.6, -0.8), mirror: Vec3::NEG_Z, alpha_squared: 0.1 };
+const CONTEXT: LightContext = LightContext {
+    position: POSITION,
+    normal: Vec3::new(0.0, -0.6, -0.8),
+    mirror: Vec3::NEG_Z,
+    alpha_squared: 0.1,
+    cell: 0,
+};
 
 type Case = (&'static str, Strategy, LightChoice);
 
@@ -61,8 +66,10 @@ impl Probe {
     }
 
     fn sample(&self, position: Vec3, u: Sample4) -> LightSample {
-        let (lights, context) =
-            (LightSampler::new(&self.lighting, &self.geometry, &self.settings), LightContext { position, ..CONTEXT });
+        let (lights, context) = (
+            LightSampler::new(&self.lighting, &self.geometry, &self.settings, None),
+            LightContext { position, ..CONTEXT },
+        );
         with_baseline!(simd => {
             let at = Receivers { position: position.splat(simd), offset: 0.0.splat(simd) };
             let live = Mask::splat(simd, true);
@@ -76,7 +83,7 @@ impl Probe {
 
     /// Returns the radiance and the pdf that a ray from [`POSITION`] finds.
     fn trace(&mut self, wi: Vec3) -> (Vec3, f32) {
-        let lights = LightSampler::new(&self.lighting, &self.geometry, &self.settings);
+        let lights = LightSampler::new(&self.lighting, &self.geometry, &self.settings, None);
         with_baseline!(simd => {
             self.rays.set_len(1);
             self.rays.store(0, Rays::new(POSITION.splat(simd), wi.splat(simd)));
@@ -84,7 +91,7 @@ impl Probe {
             let (ray, live, context) = (self.rays.load(simd, 0), self.rays.live(simd, 0), CONTEXT.splat(simd));
             let mut found = lights.environment().map_or(Emission::none(simd), |(sky, compensated)| {
                 let at = sky.locate(ray.direction, None);
-                let pdf = sky.pdf(&at, compensated) * lights.environment_pmf(&context, live);
+                let pdf = sky.pdf(&at, compensated) * lights.environment_pmf(&context, context.mirror, live)[0];
                 Emission { radiance: sky.radiance(&at, live), pdf }
             });
             found = lights.at_sun(ray.direction, &context, live).map_or(found, |(_, sun)| sun);

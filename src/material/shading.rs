@@ -39,6 +39,17 @@ impl ShadingQueues {
         vectors.into_iter().flatten().for_each(Queue::clear);
     }
 
+    /// Appends the lanes of `keep` of the group at `start` of `other`, without what only textures need.
+    #[inline(always)]
+    pub fn copy_from<S: Simd>(&mut self, other: &Self, start: usize, keep: Mask<S>) {
+        let own = [&mut self.tangents, &mut self.unperturbed_normals, &mut self.coat_normals];
+        for pair in own.into_iter().zip([&other.tangents, &other.unperturbed_normals, &other.coat_normals]) {
+            if let (Some(own), Some(other)) = pair {
+                own.push(keep, other.load(keep.simd(), start));
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, keep: Mask<S>, point: &ShadingLanes<S>) {
         if let Some(queue) = &mut self.uvs {

@@ -1,33 +1,41 @@
-//! Renders to a target error or a time limit. Samples that help to decide are thrown away, so the image is unbiased.
+//! Renders to a target error or a time limit.
 //!
-//! A pilot gives each pixel its share. Trials on a few pixels find the scale of the shares that meets the target.
+//! The sources are traced in four interleaved classes. Each class gets its shares from the noise of the neighbours that
+//! went before it, and its scale from trials of them. So the image's own samples steer it, but no source's count depends
+//! on that source's samples, and the image is unbiased.
 
 use std::time::Instant;
 
 use bytemuck::Zeroable;
+use evenlight_samplers::integrate::derive_seed;
 use evenlight_scene::Settings;
+use glam::Vec3;
 
 use super::{
-    estimate::{Estimate, Moments, Replicate, relative_variances},
+    estimate::{Estimate, Moments, Replicate, Tally, relative_variances},
     film::Layout,
-    levels::{self, Level},
-    pilot::{Pilot, RATE},
+    levels::{DOUBLING, Level, Scale, Shares},
+    pilot::{Pilot, Trained},
     schedule::{Cell, Scheduler},
-    splat::Tiling,
-    trial::Trials,
+    sources::{CLASSES, Quarters, Sources},
+    trial::{Finished, Trial},
 };
 
-/// The share of the target that is aimed at, so that noise in the estimate seldom misses it.
-const AIM: f64 = 0.92;
+/// The error is aimed this many of its uncertainties below the target, but within these shares of it.
+const MARGIN: f64 = 2.0;
+const AIMS: [f64; 2] = [0.8, 0.94];
 /// The uncertainty of any estimate of the error, since it has to guess the true values in the denominator of relMSE.
 const LEAST_UNCERTAINTY: f64 = 0.01;
+/// However much error the classes before have left, the rest is given at least this share of its usual part.
+const LEAST_ALLOWANCE: f64 = 0.3;
 /// The share of the time left that the image itself may take.
-const SHARE_OF_TIME: f64 = 0.9;
-/// A trial that is within this factor of the right scale is close enough to extrapolate from.
-const NEAR: f64 = 1.6;
-const MOST_ROUNDS: usize = 12;
-/// Under a time limit, the clock is read again after each of this many sets of rows or tiles.
-const SLICES: usize = 8;
+const SHARE_OF_TIME: f64 = 0.88;
+/// Trials trace about one source in this many, and try a number of sources within these bounds.
+const TRIAL_SPACING: usize = 20;
+const TRIED: [usize; 2] = [640, 32768];
+/// The first scale comes from rehearsals of this many sources, at a quarter of it or more.
+const REHEARSED: usize = 512;
+const MOST_REHEARSALS: u64 = 12;
 
 pub(crate) struct Outcome {
     /// Each pixel's estimate. The errors are 0 without replicates.
@@ -38,35 +46,53 @@ pub(crate) struct Outcome {
     pub uncertainty: f64,
 }
 
-pub(super) fn render(scheduler: &mut Scheduler, settings: &Settings, layout: &Layout) -> Outcome {
-    let clock = Clock { start: Instant::now(), limit: settings.time_limit };
-    let mut trials = Trials::new(settings, layout.splats.as_ref());
-    let gain = layout.splats.as_ref().map_or(1.0, |(tiling, _)| tiling.splat.gain());
-    let plan = plan(scheduler, settings, gain, &clock, &mut trials);
-    let Traced { estimates, levels, on_plan } = match &layout.splats {
-        Some((tiling, _)) => trace_cells(scheduler, settings, (layout, tiling), &plan, &clock),
-        None => trace_pixels(scheduler, settings, &plan, &clock),
+/// A guide has taken `seconds_spent` of any time limit, and left the sums `trained` of each pixel.
+pub(super) fn render(
+    scheduler: &mut Scheduler,
+    settings: &Settings,
+    layout: &Layout,
+    (seconds_spent, trained): (f64, &[Trained]),
+) -> Outcome {
+    let (start, sources) =
+        (Instant::now(), Sources::new(settings, layout.splats.as_ref().map(|(tiling, _)| tiling.splat)));
+    let mut render = Adaptive {
+        pilot: Pilot::new(&sources, scheduler, Replicate::new(settings.seed, u32::MAX - 1, 0).seed, trained),
+        levels: vec![0; sources.len()],
+        words: vec![Cell::zeroed(); layout.words()],
+        trials: Vec::new(),
+        seconds: settings.time_limit.map(|limit| limit - seconds_spent),
+        start,
+        sources: &sources,
+        settings,
+        layout,
     };
-
-    let (width, replicates) = (settings.size()[0], settings.replicates);
-    if scheduler.has_stopped() {
-        return Outcome { estimates, error: None, uncertainty: 0.0 };
+    let mut moments = vec![Moments::default(); settings.pixels()];
+    for number in 0..settings.replicates {
+        if number == 0 {
+            render.trace_first(scheduler)
+        } else {
+            render.trace_further(scheduler, number)
+        }
+        if scheduler.has_stopped() {
+            break;
+        }
+        layout.splats.iter().for_each(|(tiling, _)| tiling.finish(&mut render.words));
+        layout.fold(&mut render.words, &mut moments);
     }
-    if replicates > 1 {
-        let tally = relative_variances(estimates.len(), width, |at| estimates[at]);
+    let guess = |at| Estimate { mean: render.pilot.pixel(at).into(), error: [0.0; 3] };
+    let estimates = Vec::from_iter(
+        moments.iter().enumerate().map(|(at, it)| if it.is_empty() { guess(at) } else { it.estimate() }),
+    );
+    let (tally, correlation) = if settings.replicates > 1 {
         // A squared normal error has a variance of twice its squared mean.
-        let uncertainty = uncertainty(2.0 * gain * tally.unevenness());
-        return Outcome { estimates, error: Some(tally.mean().sqrt()), uncertainty };
-    }
-    let tally = trials.check(scheduler, &levels, &estimates);
-    // The pixels that were tried stand for all, and the image's own errors scatter too.
-    let uncertainty = uncertainty(gain * tally.unevenness() * (1.0 + tally.count / estimates.len() as f64));
-    let mut variance = tally.mean();
-    // The trials that set the scale measured the same variance, so both measurements are pooled.
-    if let Some(predicted) = plan.variance.filter(|_| on_plan) {
-        variance = variance.midpoint(predicted);
-    }
-    Outcome { estimates, error: (!scheduler.has_stopped()).then(|| variance.sqrt()), uncertainty }
+        let tally = relative_variances(estimates.len(), sources.pixels[0], |at| estimates[at]);
+        (tally, 2.0 * sources.splat.map_or(1.0, |splat| splat.gain()))
+    } else {
+        let tally = render.tally(&|at| estimates[at].mean.into());
+        (tally, render.scatter(tally))
+    };
+    let error = (!scheduler.has_stopped()).then(|| (tally.sum / estimates.len() as f64).sqrt());
+    Outcome { estimates, error, uncertainty: uncertainty(correlation * tally.unevenness()) }
 }
 
 /// Turns the relative variance of an estimate of relMSE into the uncertainty of its root.
@@ -74,137 +100,178 @@ fn uncertainty(relative_variance: f64) -> f64 {
     (relative_variance.sqrt() / 2.0).hypot(LEAST_UNCERTAINTY)
 }
 
-struct Traced {
-    estimates: Vec<Estimate>,
-    /// The level that each pixel took.
+struct Adaptive<'a> {
+    settings: &'a Settings,
+    layout: &'a Layout,
+    sources: &'a Sources,
+    pilot: Pilot<'a>,
     levels: Vec<Level>,
-    /// Whether there was time for the planned scale throughout.
-    on_plan: bool,
-}
-
-/// Traces the image with a sampled filter.
-fn trace_pixels(scheduler: &mut Scheduler, settings: &Settings, plan: &Plan, clock: &Clock) -> Traced {
-    let (width, replicates, slices, pilot) = (settings.size()[0], settings.replicates, clock.slices(), &plan.pilot);
-    let mut traced =
-        Traced { estimates: pilot.estimates().to_vec(), levels: vec![0; settings.pixels()], on_plan: true };
-    for slice in 0..slices {
-        let share_left = (slices - slice) as f64 / slices as f64;
-        let scale = plan.scale.min(clock.affordable_scale(scheduler, pilot.total_share() * share_left, replicates));
-        traced.on_plan &= scale == plan.scale;
-        let rows = (slice..settings.size()[1]).step_by(slices);
-        let places = rows.flat_map(|row| row * width..(row + 1) * width);
-        let groups = levels::group(places.map(|at| (pilot.level(at, scale), at)));
-        scheduler.expect(levels::paths(&groups).saturating_mul(u64::from(replicates) * (slices - slice) as u64));
-        let randomisations =
-            |count| (0..replicates).map(|number| Replicate::new(settings.seed, number, count)).collect();
-        levels::trace(scheduler, &groups, randomisations, Moments::estimate, |at, level, estimate| {
-            (traced.estimates[at], traced.levels[at]) = (estimate, level);
-        });
-    }
-    traced
-}
-
-/// Traces a splatted image. A pixel needs the tiles around it, so each replicate covers the image before the next.
-fn trace_cells(
-    scheduler: &mut Scheduler,
-    settings: &Settings,
-    (layout, tiling): (&Layout, &Tiling),
-    plan: &Plan,
-    clock: &Clock,
-) -> Traced {
-    let (slices, pilot) = (clock.slices().div_ceil(settings.replicates as usize), &plan.pilot);
-    let (steps, mut on_plan, mut mean_variance) = (settings.replicates as usize * slices, true, 0.0);
-    let (mut words, mut moments) = (vec![Cell::zeroed(); layout.words()], vec![Moments::default(); settings.pixels()]);
-    let paths_at = |scale| tiling.paths(&|cell| tiling.cell_level(cell, |at| pilot.level(at, scale))) as f64;
-    for step in 0..steps {
-        let images_left = (steps - step) as f64 / slices as f64;
-        // A cell takes the highest level around it, so the shares promise fewer paths than it takes.
-        let guess = clock.affordable_scale(scheduler, pilot.total_share() * images_left, 1);
-        let scale = plan.scale.min(if guess.is_finite() {
-            guess.powi(2) * pilot.total_share() / paths_at(guess)
-        } else {
-            guess
-        });
-        on_plan &= scale == plan.scale;
-        mean_variance += scale.powf(-f64::from(RATE)) / steps as f64;
-        scheduler.expect((paths_at(scale) * images_left) as u64);
-        let seed = Replicate::new(settings.seed, (step / slices) as u32, 0).seed;
-        let level = |cell| tiling.cell_level(cell, |at| pilot.level(at, scale));
-        scheduler.timed(|scheduler| tiling.fill(scheduler, seed, &level, [step % slices, slices], &mut words));
-        if (step + 1) % slices == 0 || scheduler.has_stopped() {
-            layout.fold(&mut words, &mut moments);
-        }
-        if scheduler.has_stopped() {
-            break;
-        }
-    }
-    let estimates =
-        moments.iter().zip(pilot.estimates()).map(|(it, &old)| if it.is_empty() { old } else { it.estimate() });
-    // Where the clock has changed the scale, the one with the same variance stands for all.
-    let scale = if on_plan { plan.scale } else { mean_variance.powf(-f64::from(RATE).recip()) };
-    let levels = (0..settings.pixels()).map(|at| pilot.level(at, scale)).collect();
-    Traced { estimates: estimates.collect(), levels, on_plan }
-}
-
-struct Plan {
-    pilot: Pilot,
-    /// The factor from shares to sample counts that meets the target error. It is infinite if there is no target.
-    scale: f64,
-    /// The relMSE of one replicate at that scale, if a trial came near it.
-    variance: Option<f64>,
-}
-
-/// The pilot samples the filter, and so has `gain` times the variance of the image.
-fn plan(scheduler: &mut Scheduler, settings: &Settings, gain: f64, clock: &Clock, trials: &mut Trials) -> Plan {
-    let mut pilot = Pilot::new(scheduler, settings);
-    // The goal is the relMSE of one replicate.
-    let goal = settings.target_error.map(|target| (AIM * target).powi(2) * f64::from(settings.replicates));
-    let growth = |variance: f64| goal.map_or(f64::INFINITY, |goal| (variance / goal).powf(f64::from(RATE).recip()));
-    let predicted = |pilot: &Pilot| growth(pilot.total_share() / settings.pixels() as f64 / gain);
-    let affordable = |pilot: &Pilot, scheduler: &Scheduler| {
-        clock.affordable_scale(scheduler, pilot.total_share(), settings.replicates)
-    };
-
-    for _ in 0..MOST_ROUNDS {
-        let scale = predicted(&pilot).min(affordable(&pilot, scheduler));
-        if scheduler.has_stopped() || !pilot.refine(scheduler, scale) {
-            break;
-        }
-    }
-    // Starting low makes a wrong guess cheap.
-    let mut scale = predicted(&pilot) * 0.7;
-    for _ in 0..MOST_ROUNDS {
-        if scheduler.has_stopped() || scale >= affordable(&pilot, scheduler) {
-            break;
-        }
-        let variance = trials.measure(scheduler, &pilot, scale);
-        let factor = growth(variance);
-        if factor < 1.0 && trials.was_at_fewest() {
-            break;
-        }
-        scale *= factor.clamp(1.0 / 8.0, 8.0);
-        if (1.0 / NEAR..NEAR).contains(&factor) {
-            return Plan { pilot, scale, variance: Some(variance / factor.powf(RATE.into())) };
-        }
-    }
-    Plan { pilot, scale, variance: None }
-}
-
-struct Clock {
+    /// The sums of the current replicate.
+    words: Vec<Cell>,
+    /// The trial of each class so far, and the sum over its sources of the variance that their shares promised.
+    trials: Vec<(Trial, f64)>,
     start: Instant,
-    limit: Option<f64>,
+    /// The time that it may take.
+    seconds: Option<f64>,
 }
 
-impl Clock {
-    fn slices(&self) -> usize {
-        if self.limit.is_some() { SLICES } else { 1 }
+impl Adaptive<'_> {
+    /// Traces the first replicate, and chooses the levels on the way.
+    fn trace_first(&mut self, scheduler: &mut Scheduler) {
+        let (sources, replicates) = (self.sources, f64::from(self.settings.replicates));
+        let (mut left, mut paths, mut rehearsal) = (sources.len() as f64, 0.0, None);
+        for (class, members) in (0..CLASSES).map(|it| (it, sources.members(it))).filter(|(_, it)| !it.is_empty()) {
+            let (shares, guess) = self.pilot.shares(&members);
+            let (rehearsed, weight) =
+                *rehearsal.get_or_insert_with(|| self.rehearse(scheduler, &members, &shares, guess));
+            let (tally, promised) =
+                (self.tally(&|at| self.pilot.pixel(at)), self.trials.iter().map(|it| it.1).sum::<f64>());
+            // The rehearsal counts as a few more trials, since the first class alone may have been lucky.
+            let measured = if promised > 0.0 { tally.sum / promised } else { 0.0 };
+            let factor = (measured * tally.count + rehearsed * weight) / (tally.count + weight);
+
+            let goal =
+                self.goal(uncertainty(self.scatter(tally) * tally.unevenness() * (1.0 - left / sources.len() as f64)));
+            let allowance = ((goal * sources.len() as f64 - factor * promised) / left).max(LEAST_ALLOWANCE * goal);
+            let scale = self.scale(
+                &shares,
+                allowance / factor,
+                (self.affordable_paths(scheduler) - paths * (replicates - 1.0)) / (left * replicates),
+            );
+            scheduler.expect((paths * (replicates - 1.0) + shares.count(scale) * left * replicates) as u64);
+            members.iter().enumerate().for_each(|(number, &at)| self.levels[at] = shares.level(number, scale));
+
+            let found = scheduler.timed(|scheduler| self.trace_class(scheduler, 0, class, &members));
+            let finished = self.note(found);
+            if scheduler.has_stopped() {
+                return;
+            }
+            // Further replicates tell the error themselves, so then the last class needs no trial.
+            left -= members.len() as f64;
+            if self.settings.replicates == 1 || self.settings.target_error.is_some() && left > 0.0 {
+                let trial = Trial::new((sources, scheduler), self.seed(0, class), &finished, self.tried() / CLASSES);
+                self.trials.push((trial, shares.variance(scale) * members.len() as f64));
+            }
+            paths += shares.count(scale) * members.len() as f64;
+        }
     }
 
-    /// Returns the scale at which pixels with this sum of shares fit in the time left.
-    fn affordable_scale(&self, scheduler: &Scheduler, shares: f64, replicates: u32) -> f64 {
-        self.limit.map_or(f64::INFINITY, |limit| {
-            let seconds = SHARE_OF_TIME * (limit - self.start.elapsed().as_secs_f64()).max(0.0);
-            seconds * scheduler.recent_rate() / (shares * f64::from(replicates))
-        })
+    /// Traces the replicate `number` at the levels of the first, or lower if the time has run short.
+    fn trace_further(&mut self, scheduler: &mut Scheduler, number: u32) {
+        let paths = |levels: &[Level]| {
+            levels.iter().map(|level| 1u64 << level).sum::<u64>() as f64 * f64::from(self.settings.replicates - number)
+        };
+        if paths(&self.levels) * SHARE_OF_TIME.powi(2) > self.affordable_paths(scheduler) {
+            self.levels.iter_mut().for_each(|level| *level = level.saturating_sub(1));
+        }
+        scheduler.expect(paths(&self.levels) as u64);
+        scheduler.timed(|scheduler| {
+            (0..CLASSES).for_each(|class| _ = self.trace_class(scheduler, number, class, &self.sources.members(class)));
+        });
+    }
+
+    /// Some samplers share their randomisation among pixels, so each class has its own.
+    fn seed(&self, replicate: u32, class: usize) -> u64 {
+        derive_seed(Replicate::new(self.settings.seed, replicate, 0).seed, class as u64)
+    }
+
+    fn trace_class(
+        &mut self,
+        scheduler: &Scheduler,
+        replicate: u32,
+        class: usize,
+        members: &[usize],
+    ) -> Vec<(usize, Quarters)> {
+        let (seed, Self { sources, levels, words, layout, .. }) = (self.seed(replicate, class), self);
+        if let Some((tiling, _)) = &layout.splats {
+            let level = |cell| (sources.class(sources.at(cell)) == class).then(|| levels[sources.at(cell)]);
+            return tiling
+                .fill((scheduler, seed), &level, words)
+                .into_iter()
+                .map(|(cell, sums)| (sources.at(cell), sums))
+                .collect();
+        }
+        let found = sources.quarters((scheduler, seed), members.iter().map(|&at| (at, levels[at])).collect());
+        found.iter().for_each(|&(at, sums)| words[at] = Cell { sum: sums.sum(), taken: 1 << levels[at] });
+        found
+    }
+
+    /// Tells the pilot of sources that have been traced at their levels, and returns them in order.
+    fn note(&mut self, found: Vec<(usize, Quarters)>) -> Vec<Finished> {
+        let note = |(at, sums): (usize, Quarters)| {
+            let (level, suspicion) = (self.levels[at], self.pilot.note(at, self.levels[at], &sums));
+            Finished { at, level, mean: self.pilot.mean(at), suspicion }
+        };
+        let mut finished = Vec::from_iter(found.into_iter().map(note));
+        finished.sort_by_key(|it| it.at);
+        finished
+    }
+
+    /// Finds the factor from the variance of `shares` to relMSE, on a few sources whose samples are thrown away. It
+    /// starts well below `guess`, which makes a wrong one cheap. Also returns the number of trials that it is worth.
+    fn rehearse(&mut self, scheduler: &mut Scheduler, members: &[usize], shares: &Shares, guess: f64) -> (f64, f64) {
+        let (sources, stride) = (self.sources, members.len().div_ceil(REHEARSED));
+        let (mut factor, seed) = (guess, Replicate::new(self.settings.seed, u32::MAX, 0).seed);
+        let mut ceiling = 4 * DOUBLING;
+        for round in 0..MOST_REHEARSALS {
+            let most_count =
+                self.affordable_paths(scheduler) / sources.len() as f64 / f64::from(self.settings.replicates);
+            let scale = (self.scale(shares, self.goal(0.0) / factor, most_count) - DOUBLING).min(ceiling);
+            let numbers = (round as usize % stride..members.len()).step_by(stride);
+            numbers.clone().for_each(|number| self.levels[members[number]] = shares.level(number, scale));
+            let (chosen, seed) =
+                (numbers.map(|number| (members[number], self.levels[members[number]])), derive_seed(seed, round));
+            let found = scheduler.timed(|scheduler| sources.quarters((scheduler, seed), chosen.collect()));
+            let finished = self.note(found);
+            if scheduler.has_stopped() || self.settings.target_error.is_none() {
+                break;
+            }
+            let trial = Trial::new((sources, scheduler), seed, &finished, 2 * REHEARSED.max(finished.len()) - 1);
+            factor = trial.tally(sources.pixels, &|at| self.pilot.pixel(at)).sum
+                / finished.len() as f64
+                / shares.variance(scale);
+            let wanted = self.scale(shares, self.goal(0.0) / factor, most_count);
+            if wanted <= scale + 5 * DOUBLING / 2 {
+                break;
+            }
+            ceiling = (wanted - 2 * DOUBLING).min(scale + 4 * DOUBLING);
+        }
+        (factor, (self.tried() / CLASSES).min(REHEARSED) as f64 / 2.0)
+    }
+
+    /// Returns the scale for a variance or a count. With no target error, only the count limits it.
+    fn scale(&self, shares: &Shares, most_variance: f64, most_count: f64) -> Scale {
+        shares.scale_for(if self.settings.target_error.is_some() { most_variance } else { 0.0 }, most_count)
+    }
+
+    /// Returns the mean relative squared error that a source may add to one replicate, if the final estimate of the
+    /// error will have this uncertainty.
+    fn goal(&self, uncertainty: f64) -> f64 {
+        let aim = (-MARGIN * uncertainty).exp().clamp(AIMS[0], AIMS[1]) * self.settings.target_error.unwrap_or(0.0);
+        aim * aim * f64::from(self.settings.replicates) * self.settings.pixels() as f64 / self.sources.len() as f64
+    }
+
+    /// Returns the number of sources to try again, in all. A cell costs two runs, and trials are of one replicate.
+    fn tried(&self) -> usize {
+        let paths = self.sources.len() * (self.settings.replicates as usize).min(TRIAL_SPACING / 2);
+        (paths / TRIAL_SPACING / if self.sources.splat.is_some() { 2 } else { 1 }).clamp(TRIED[0], TRIED[1])
+    }
+
+    fn tally(&self, image: &impl Fn(usize) -> Vec3) -> Tally {
+        self.trials
+            .iter()
+            .map(|(trial, _)| trial.tally(self.sources.pixels, image))
+            .fold(Tally::default(), Tally::merged)
+    }
+
+    /// The sources that were tried stand for all, and the image's own errors scatter too. Returns the factor of that.
+    fn scatter(&self, tally: Tally) -> f64 {
+        1.0 + tally.count / self.sources.len() as f64
+    }
+
+    /// Returns the number of paths that fit in the time left.
+    fn affordable_paths(&self, scheduler: &Scheduler) -> f64 {
+        let left = |seconds: f64| (seconds - self.start.elapsed().as_secs_f64()).max(0.0);
+        self.seconds.map_or(f64::INFINITY, |seconds| SHARE_OF_TIME * left(seconds) * scheduler.recent_rate())
     }
 }

@@ -74,14 +74,18 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
-    /// Returns the expected relative squared error of the mean, for the pixel at `at` of an image like `similar`.
+    /// Returns the expected relative squared error of the mean, for the pixel at `at` of an image of this size.
+    /// `similar` gives the pixels around it.
     ///
     /// The true value in the denominator is unknown, and a firefly's own mean would hide it. One bright replicate adds
     /// as much to the mean as to the standard error, so a pixel that outshines its neighbours is lowered by that.
-    pub fn relative_variance(&self, at: usize, similar: &[Self], width: usize) -> f64 {
-        self.among(
-            window(at, width, similar.len()).flatten().filter(|&other| other != at).map(|other| similar[other].mean),
-        )
+    pub fn relative_variance(
+        &self,
+        at: usize,
+        [width, height]: [usize; 2],
+        similar: impl Fn(usize) -> [f32; 3],
+    ) -> f64 {
+        self.among(window(at, width, width * height).flatten().filter(|&other| other != at).map(similar))
     }
 
     fn among(&self, others: impl Iterator<Item = [f32; 3]>) -> f64 {
@@ -103,7 +107,7 @@ pub(crate) fn image_error(image: &Image) -> Option<f64> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
     pub count: f64,
-    sum: f64,
+    pub sum: f64,
     sum_of_squares: f64,
 }
 
@@ -112,7 +116,7 @@ impl Tally {
         self.merged(Self { count: 1.0, sum: term, sum_of_squares: term * term })
     }
 
-    fn merged(self, other: Self) -> Self {
+    pub fn merged(self, other: Self) -> Self {
         let sum_of_squares = self.sum_of_squares + other.sum_of_squares;
         Self { count: self.count + other.count, sum: self.sum + other.sum, sum_of_squares }
     }

@@ -1,49 +1,78 @@
-//! Passes in which each pixel has a count of its own. Counts are powers of two, at which samplers are at their best.
-
-use super::{
-    estimate::{Moments, Replicate},
-    schedule::Scheduler,
-};
+//! From the noise of sources to their counts. Counts are powers of two, at which samplers are at their best.
 
 /// The exponent of a count.
 pub(super) type Level = u8;
 pub(crate) const MAX_LEVEL: Level = 30;
 
-/// The places of the pixels at each level.
-pub(super) type Groups = Vec<Vec<u32>>;
+/// Shares and scales are logarithms, with this many steps for each doubling.
+const STEPS: i32 = 16;
+/// No source's share is below the mean over this, since its quiet neighbours may have been luck.
+const FLOOR: f32 = 5.0;
+/// A share is at most this many doublings above the mean.
+const MOST_DOUBLINGS: i32 = 12;
 
-pub(super) fn group(pixels: impl Iterator<Item = (Level, usize)>) -> Groups {
-    let mut groups = vec![Vec::new(); usize::from(MAX_LEVEL) + 1];
-    pixels.for_each(|(level, at)| groups[usize::from(level)].push(at as u32));
-    groups
+/// The logarithm of the mean count that sources are meant to take.
+pub(super) type Scale = i32;
+pub(super) const DOUBLING: Scale = STEPS;
+const SCALES: std::ops::RangeInclusive<Scale> = -MOST_DOUBLINGS * STEPS..=(MAX_LEVEL as i32 + 3) * STEPS;
+
+/// How some sources divide their samples.
+pub(super) struct Shares {
+    /// Variance is taken to fall as this power of the count.
+    rate: f64,
+    /// The logarithm of each source's share over the mean.
+    steps: Vec<i32>,
+    /// Each of those that occurs, and the part of the sources that have it.
+    histogram: Vec<(i32, f64)>,
 }
 
-/// Counts the paths of one replicate.
-pub(super) fn paths(groups: &Groups) -> u64 {
-    groups.iter().enumerate().map(|(level, places)| (places.len() as u64) << level).sum()
+impl Shares {
+    /// Takes the relative variance of one sample of each source. Counts in proportion to its power 1 / (1 + `rate`)
+    /// give the least error; at a rate of 1 that is Neyman's allocation.
+    pub fn new(variances: &[f32], rate: f32) -> Self {
+        let logarithms = Vec::from_iter(variances.iter().map(|it| it.max(1e-30).log2() / (1.0 + rate)));
+        let mean =
+            (logarithms.iter().map(|it| f64::from(it.exp2())).sum::<f64>() / variances.len() as f64).log2() as f32;
+        let step =
+            |logarithm: &f32| ((logarithm - mean).clamp(-FLOOR.log2(), MOST_DOUBLINGS as f32) * STEPS as f32) as i32;
+        let (steps, least) = (Vec::from_iter(logarithms.iter().map(step)), -MOST_DOUBLINGS * STEPS);
+        let mut histogram = Vec::from_iter((least..=-least).map(|step| (step, 0.0)));
+        steps.iter().for_each(|step| histogram[(step - least) as usize].1 += (steps.len() as f64).recip());
+        histogram.retain(|&(_, part)| part > 0.0);
+        Self { rate: rate.into(), steps, histogram }
+    }
+
+    /// Returns the level of the source number `at` among them.
+    pub fn level(&self, at: usize, scale: Scale) -> Level {
+        level(self.steps[at], scale)
+    }
+
+    /// Returns the mean count.
+    pub fn count(&self, scale: Scale) -> f64 {
+        self.histogram.iter().map(|&(step, part)| part * f64::from(level(step, scale)).exp2()).sum()
+    }
+
+    /// Returns their mean variance, up to a factor that only a measurement can give.
+    pub fn variance(&self, scale: Scale) -> f64 {
+        let of_step =
+            |step| f64::from(step) / f64::from(STEPS) * (1.0 + self.rate) - f64::from(level(step, scale)) * self.rate;
+        self.histogram.iter().map(|&(step, part)| part * of_step(step).exp2()).sum()
+    }
+
+    /// Returns that with one sample for each.
+    pub fn variance_of_one(&self) -> f64 {
+        self.variance(2 * SCALES.start())
+    }
+
+    /// Returns the least scale at which [`variance`](Self::variance) is at most `most_variance`, or the greatest with
+    /// a mean count of at most `most_count` if that is less.
+    pub fn scale_for(&self, most_variance: f64, most_count: f64) -> Scale {
+        let scales = Vec::from_iter(SCALES);
+        let is_short = |&scale: &Scale| self.variance(scale) > most_variance && self.count(scale + 1) <= most_count;
+        scales[scales.partition_point(is_short).min(scales.len() - 1)]
+    }
 }
 
-/// Traces each group at its own count. `replicates` is given that count, and `keep` each pixel's place, level and
-/// result, unless the scheduler stopped first.
-pub(super) fn trace<T: Send + Clone>(
-    scheduler: &mut Scheduler,
-    groups: &Groups,
-    replicates: impl Fn(u32) -> Vec<Replicate>,
-    finish: fn(&Moments) -> T,
-    mut keep: impl FnMut(usize, Level, T),
-) {
-    scheduler.timed(|scheduler| {
-        for (level, places) in (0..).zip(groups).filter(|(_, places)| !places.is_empty()) {
-            let mut found = vec![None; places.len()];
-            scheduler.trace(
-                &replicates(1 << level),
-                |index| places[index] as usize,
-                |moments| (!moments.is_empty()).then(|| finish(moments)),
-                &mut found,
-            );
-            for (&at, result) in places.iter().zip(found) {
-                result.into_iter().for_each(|result| keep(at as usize, level, result));
-            }
-        }
-    });
+fn level(step: i32, scale: Scale) -> Level {
+    ((step + scale + STEPS / 2) / STEPS).clamp(0, MAX_LEVEL.into()) as Level
 }

@@ -1,6 +1,7 @@
 //! Puts the parts of a sharded render together, holding one part at a time.
 
 use std::{
+    collections::BTreeSet,
     num::NonZeroU32,
     path::{Path, PathBuf},
 };
@@ -18,7 +19,7 @@ use super::{
 };
 
 /// The keys in which the parts of one render may differ, and those that the merged image has no use for.
-const OWN_KEYS: [&str; 5] = ["shard", "checksum", "simd", "version", "complete"];
+const OWN_KEYS: [&str; 6] = ["guide", "shard", "checksum", "simd", "version", "complete"];
 const PART_KEYS: [&str; 10] =
     ["scene", "size", "crop", "filter", "hide_environment", "hide_lamps", "corrections", "samples", "layers", "block"];
 
@@ -70,6 +71,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Image, Option<String>)> {
     drop(first);
 
     let (mut sources, mut levels): (Vec<Option<&PathBuf>>, Vec<String>) = (vec![None; count as usize], Vec::new());
+    let mut guides = BTreeSet::new();
     for path in paths {
         let (part, shard) = open_part(path)?;
         let other_count = (shard.count != count).then(|| format!("it is one of {} shards, not {count}", shard.count));
@@ -86,6 +88,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Image, Option<String>)> {
         for (all, values) in image.planes_mut().zip(part.planes()) {
             values[..region.pixels].iter().enumerate().for_each(|(at, &value)| all[region.place(at)] = value);
         }
+        guides.insert(part.setting("guide").map(str::to_owned));
         levels.push(part.setting("simd").unwrap_or_default().escape_debug().to_string());
     }
     let missing: Vec<String> =
@@ -102,7 +105,13 @@ pub fn merge(paths: &[PathBuf]) -> Result<(Image, Option<String>)> {
     shared.retain(|(key, _)| !PART_KEYS.contains(&key.as_str()));
     shared.extend([("simd".into(), levels.join(",")), ("version".into(), env!("CARGO_PKG_VERSION").into())]);
     shared.extend(image_error(&image).map(|error| ("error".into(), error.to_string())));
-    let note = (levels.len() > 1)
-        .then(|| format!("the parts were made with {}, whose rounding differs", levels.join(" and ")));
+    let guide = if guides.len() > 1 { Some("several".into()) } else { guides.first().cloned().flatten() };
+    shared.extend(guide.map(|guide| ("guide".into(), guide)));
+    let notes = [
+        (levels.len() > 1)
+            .then(|| format!("the parts were made with {}, whose rounding differs", levels.join(" and "))),
+        (guides.len() > 1).then(|| "the parts were not all guided alike, so they differ in their noise".into()),
+    ];
+    let note = notes.into_iter().flatten().reduce(|first, second| format!("{first}; {second}"));
     Ok((image.with_metadata(shared), note))
 }

@@ -4,15 +4,19 @@ mod adaptive;
 mod checkpoint;
 mod estimate;
 mod film;
+mod guidance;
 mod identity;
 mod levels;
 mod merge;
+mod payoff;
 mod pilot;
 mod region;
 pub mod resumable;
 mod schedule;
 mod shard;
+mod sources;
 mod splat;
+mod training;
 mod trial;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -22,6 +26,7 @@ use evenlight_io::{Error, ErrorKind, Result};
 use evenlight_samplers::Sampler;
 use evenlight_scene::Settings;
 
+pub(crate) use self::guidance::Guidance;
 use self::resumable::Job;
 pub use self::schedule::Progress;
 use crate::scene::Scene;
@@ -35,6 +40,18 @@ use crate::scene::Scene;
 /// Fails with [`ErrorKind::InvalidArgument`] if a setting is out of range, or the sampler cannot supply the count.
 pub fn render(scene: &Scene, sampler: &dyn Sampler, settings: &Settings) -> Result<Image> {
     render_with_progress(scene, sampler, settings, &|_| {})
+}
+
+/// Renders as [`render`] does, with a guide that has been trained already, or with none.
+pub(crate) fn render_guided(
+    scene: &Scene,
+    sampler: &dyn Sampler,
+    settings: &Settings,
+    guidance: &Guidance,
+) -> Result<Image> {
+    let mut job = Job::new(scene, sampler, settings, None, false)?.guided_by(guidance.guide().cloned());
+    job.run(&|_| {}, &|| false);
+    Ok(job.image())
 }
 
 /// Renders as [`render`] does, and calls `progress` often and from any thread.

@@ -1,125 +1,148 @@
-//! Finds where an image needs samples. The pilot's own samples are thrown away, so its luck biases nothing.
+//! What is known of the brightness and the noise of each source, from which its neighbours get their counts.
+//!
+//! It starts from a pilot, whose samples are thrown away: the paths that trained a guide, or else two for each source.
 
 use evenlight_image::relmse::DARKNESS;
-use evenlight_scene::Settings;
 use glam::Vec3;
 use rayon::prelude::*;
 
 use super::{
-    estimate::{Estimate, Moments, Replicate, window},
-    levels::{self, Groups, Level, MAX_LEVEL},
+    estimate::window,
+    levels::{Level, Shares},
     schedule::Scheduler,
+    sources::{Quarters, Sources},
 };
 
-/// Variance is taken to fall as this power of the count: between Monte Carlo's 1 and the 1.5 of stratified edges.
-pub(super) const RATE: f32 = 1.4;
-/// No pixel's share is below the mean over this, since a quiet pilot may have been luck.
-const FLOOR: f32 = 4.0;
-/// Shares are blurred against noise, but a thin feature keeps this much of its own.
-const OWN_WEIGHT: f32 = 0.6;
-/// The assumed probability that a pixel holds an unseen sliver of its brightest neighbour.
-const SLIVER_PROBABILITY: f32 = 0.02;
-const FIRST_LEVEL: Level = 1;
-/// How many levels a pixel's pilot stays below its planned count.
-const GAP: Level = 5;
-/// A pilot is repeated at a count at most 2 to this power higher.
-const MOST_GROWTH: Level = 3;
+/// Variance is taken to fall as this power of the count, which is 1 for Monte Carlo and 1.5 for stratified edges.
+/// Guided renders are of rooms, where strata do little.
+const RATES: [f32; 2] = [1.4, 1.1];
+/// The assumed variance of a source that may hold an unseen sliver of a lamp, over the lamp's relative brightness.
+const SLIVER_PROBABILITIES: [f32; 2] = [0.1, 0.01];
+/// A neighbour that is less than this many times as bright may be noise.
+const LEAST_CONTRAST: f32 = 3.0;
+/// Training serves as the pilot if it has this many paths in a pixel.
+const FEWEST_TRAINED: f64 = 4.0;
+/// The weight of a pilot's variance, beside that of a source that has taken its samples.
+const PILOT_WEIGHTS: [f32; 2] = [0.05, 0.3];
+/// Variances are blurred with this kernel, but a thin feature keeps that much of its own.
+const KERNEL: [f32; 7] = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
+const OWN_WEIGHT: f32 = 0.1;
 
-pub(super) struct Pilot {
-    width: usize,
-    seed: u64,
-    rounds: u32,
-    levels: Vec<Level>,
-    estimates: Vec<Estimate>,
-    /// Each pixel's share is the relative variance of one sample, to the power 1 / (1 + [`RATE`]). Counts in
-    /// proportion to it give the least error; at a rate of 1 that is Neyman's allocation.
-    shares: Vec<f32>,
-    total_share: f64,
+/// The sums over the training paths of one pixel.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Trained {
+    pub count: f32,
+    /// The light of lamps that the camera sees. Strata take most of its variance away, so that is left out.
+    pub emitted: Vec3,
+    pub scattered: Vec3,
+    pub squares: Vec3,
 }
 
-impl Pilot {
-    pub fn new(scheduler: &mut Scheduler, settings: &Settings) -> Self {
-        let (width, seed, pixels) =
-            (settings.size()[0], Replicate::new(settings.seed, u32::MAX - 1, 0).seed, settings.pixels());
-        let (levels, estimates) = (vec![0; pixels], vec![Estimate::default(); pixels]);
-        let mut pilot = Self { width, seed, rounds: 0, levels, estimates, shares: Vec::new(), total_share: 0.0 };
-        pilot.probe(scheduler, &levels::group((0..pixels).map(|at| (FIRST_LEVEL, at))));
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    mean: Vec3,
+    count: f32,
+    /// The relative variance of one sample, and how far it is trusted.
+    variance: f32,
+    weight: f32,
+}
+
+pub(super) struct Pilot<'a> {
+    sources: &'a Sources,
+    readings: Vec<Reading>,
+    /// This is 1 if the render is guided, and picks from the pairs of constants.
+    kind: usize,
+}
+
+impl<'a> Pilot<'a> {
+    pub fn new(sources: &'a Sources, scheduler: &mut Scheduler, seed: u64, trained: &[Trained]) -> Self {
+        let kind = usize::from(!trained.is_empty());
+        let mut pilot = Self { sources, readings: vec![Reading::default(); sources.len()], kind };
+        if trained.iter().map(|pixel| f64::from(pixel.count)).sum::<f64>() > FEWEST_TRAINED * trained.len() as f64 {
+            let mut latest = Reading::default();
+            for (at, reading) in pilot.readings.iter_mut().enumerate() {
+                // The rare pixel that training has missed takes after the one before it.
+                if let Trained { count: count @ 2.0.., emitted, scattered, squares } = trained[sources.pixel_under(at)]
+                {
+                    let (mean, variance) =
+                        ((emitted + scattered) / count, (squares - scattered * scattered / count) / (count - 1.0));
+                    latest = Reading { mean, count, variance: relative(variance, mean), weight: PILOT_WEIGHTS[1] };
+                }
+                *reading = latest;
+            }
+            return pilot;
+        }
+        scheduler.expect(32 * sources.len() as u64);
+        let all = (0..sources.len()).map(|at| (at, 1)).collect();
+        for (at, quarters) in scheduler.timed(|scheduler| sources.quarters((scheduler, seed), all)) {
+            pilot.note(at, 1, &quarters);
+            pilot.readings[at].weight = PILOT_WEIGHTS[0];
+        }
         pilot
     }
 
-    pub fn estimates(&self) -> &[Estimate] {
-        &self.estimates
-    }
-
-    pub fn total_share(&self) -> f64 {
-        self.total_share
-    }
-
-    /// Returns the level nearest to `scale` times a pixel's share.
-    pub fn level(&self, at: usize, scale: f64) -> Level {
-        let count = f64::from(self.shares[at]) * scale * std::f64::consts::SQRT_2;
-        ((count as u32).max(1).ilog2() as Level).min(MAX_LEVEL)
-    }
-
-    /// Looks closer at the pixels whose pilot is too small for a render at `scale`. Returns false if
-    /// there are hardly any.
-    pub fn refine(&mut self, scheduler: &mut Scheduler, scale: f64) -> bool {
-        let wanted = self.levels.iter().enumerate().filter_map(|(at, &level)| {
-            let planned = self.level(at, scale);
-            (planned > level + GAP + 1).then(|| ((planned - GAP).min(level + MOST_GROWTH), at))
-        });
-        let groups = levels::group(wanted);
-        let planned: f64 = groups.iter().flatten().map(|&at| f64::from(self.shares[at as usize])).sum();
-        let worthwhile = planned > self.total_share / 8.0;
-        if worthwhile {
-            self.probe(scheduler, &groups);
+    /// Takes the samples of a source at some level, and returns about how much relative variance they have left.
+    pub fn note(&mut self, at: usize, level: Level, quarters: &Quarters) -> f32 {
+        let ((mean, variance, part), reading) = (quarters.moments(level), &mut self.readings[at]);
+        (reading.mean, reading.count) = (mean, (1u32 << level) as f32);
+        if let Some(variance) = variance {
+            (reading.variance, reading.weight) = (relative(variance, mean) * part.powf(RATES[self.kind]), 1.0);
         }
-        worthwhile
+        variance.map_or(reading.variance, |variance| relative(variance, mean) * part / reading.count)
     }
 
-    fn probe(&mut self, scheduler: &mut Scheduler, groups: &Groups) {
-        scheduler.expect(levels::paths(groups).saturating_mul(16));
-        let replicates = |count| [0, 1].map(|number| Replicate::new(self.seed, 2 * self.rounds + number, count)).into();
-        levels::trace(scheduler, groups, replicates, Moments::estimate, |at, level, estimate| {
-            (self.levels[at], self.estimates[at]) = (level, estimate);
-        });
-        self.rounds += 1;
-        self.update_shares();
+    /// Returns the latest mean of a source.
+    pub fn mean(&self, at: usize) -> Vec3 {
+        self.readings[at].mean
     }
 
-    fn update_shares(&mut self) {
-        let pixels = self.estimates.len();
-        let each = |value: &(dyn Fn(usize) -> f32 + Sync)| -> Vec<f32> {
-            (0..pixels).into_par_iter().with_min_len(1024).map(value).collect()
+    /// Returns the best guess so far of a pixel.
+    pub fn pixel(&self, pixel: usize) -> Vec3 {
+        let readings = self.sources.over(pixel).map(|at| self.readings[at]);
+        let count: f32 = readings.iter().map(|it| it.count).sum();
+        readings.iter().map(|it| it.mean * (it.count / count.max(1.0))).sum()
+    }
+
+    /// Returns the shares of some sources, and the factor from their [variance](Shares::variance) to the relMSE that
+    /// the readings alone suggest.
+    pub fn shares(&self, members: &[usize]) -> (Shares, f64) {
+        let (width, reach) = (self.sources.width(), KERNEL.len() / 2);
+        let taps = |at: usize, length: usize| {
+            (at.saturating_sub(reach)..length.min(at + reach + 1)).map(move |it| (it, KERNEL[it + reach - at]))
         };
-        let blur = |values: &[f32], at: usize| {
-            let rows = window(at, self.width, pixels).map(|row| (values[row.clone()].iter().sum(), row.len()));
-            let (sum, count) = rows.fold((0.0, 0), |all, row: (f32, usize)| (all.0 + row.0, all.1 + row.1));
-            sum / count as f32
+        let add = |sum: [f32; 2], (values, factor): ([f32; 2], f32)| [0, 1].map(|at| sum[at] + values[at] * factor);
+        let blur_row = |row: &'_ [Reading]| {
+            let values = Vec::from_iter(row.iter().map(|it| [it.variance * it.weight, it.weight]));
+            Vec::from_iter(
+                (0..width).map(|x| taps(x, width).map(|(x, factor)| (values[x], factor)).fold([0.0; 2], add)),
+            )
         };
-        let own = each(&|at| self.own_share(at));
-        let near = each(&|at| blur(&own, at));
-        self.shares = each(&|at| blur(&near, at).max(own[at] * OWN_WEIGHT));
-        let floor = ((self.sum_of_shares() / pixels as f64) as f32 / FLOOR).max(1e-20);
-        self.shares.iter_mut().for_each(|share| *share = share.max(floor));
-        self.total_share = self.sum_of_shares();
+        let rows: Vec<Vec<[f32; 2]>> = self.readings.par_chunks(width).with_min_len(16).map(blur_row).collect();
+        let variance = |&at: &usize| {
+            let [sum, weight] =
+                taps(at / width, rows.len()).map(|(y, factor)| (rows[y][at % width], factor)).fold([0.0; 2], add);
+            (sum / weight.max(f32::MIN_POSITIVE)).max(OWN_WEIGHT * self.readings[at].variance) + self.sliver(at)
+        };
+        let variances: Vec<f32> = members.par_iter().with_min_len(1024).map(variance).collect();
+        let (shares, mean) = (
+            Shares::new(&variances, RATES[self.kind]),
+            variances.iter().map(|&it| f64::from(it)).sum::<f64>() / members.len() as f64,
+        );
+        let factor = mean / shares.variance_of_one() / self.sources.splat.map_or(1.0, |splat| splat.gain());
+        (shares, factor)
     }
 
-    fn sum_of_shares(&self) -> f64 {
-        self.shares.iter().copied().map(f64::from).sum()
+    /// Returns the variance of a sliver of a far brighter neighbour, which every sample so far may have missed.
+    fn sliver(&self, at: usize) -> f32 {
+        let around = window(at, self.sources.width(), self.readings.len()).flatten();
+        let (mean, brightest) = (self.mean(at), around.fold(Vec3::ZERO, |most, other| most.max(self.mean(other))));
+        let contrast = relative((brightest - mean) * (brightest - mean), mean).sqrt();
+        if contrast > LEAST_CONTRAST { SLIVER_PROBABILITIES[self.kind] * contrast } else { 0.0 }
     }
+}
 
-    fn own_share(&self, at: usize) -> f32 {
-        let (mean, error) = (Vec3::from(self.estimates[at].mean), Vec3::from(self.estimates[at].error));
-        let around = window(at, self.width, self.estimates.len()).flatten();
-        let brightest = around.fold(mean, |most, other| most.max(self.estimates[other].mean.into()));
-        let (count, scale) = ((1u32 << self.levels[at]) as f32, mean * mean + DARKNESS as f32);
-        let seen = (2.0 * error * error / scale).element_sum() / 3.0;
-        // A sliver of a far brighter neighbour may lie in this pixel, and have been missed by every sample.
-        let sliver = ((brightest - mean) / (scale.map(f32::sqrt) * count)).element_sum() / 3.0;
-        let variance = seen + SLIVER_PROBABILITY * sliver * sliver.min(1.0);
-        let share = variance.powf(1.0 / (1.0 + RATE)) * count.powf(RATE / (1.0 + RATE));
-        // A pixel that is not finite stays so, and is reported.
-        if share.is_finite() { share } else { 0.0 }
-    }
+/// Divides a variance as relMSE does. A source that is not finite gets 0: it stays so, and is reported.
+fn relative(variance: Vec3, mean: Vec3) -> f32 {
+    let value = (variance / (mean * mean + DARKNESS as f32)).element_sum() / 3.0;
+    if value.is_finite() { value.clamp(0.0, 1e20) } else { 0.0 }
 }

@@ -2,26 +2,27 @@
 //!
 //! This serves the `render` program, and is no part of the library's stable interface.
 
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 use evenlight_image::{Image, Layer, Sharing};
 use evenlight_io::{Error, Result};
 use evenlight_samplers::Sampler;
-use evenlight_scene::Settings;
+use evenlight_scene::{Guiding, Settings};
 use rayon::prelude::*;
 
 use super::{
     adaptive,
-    checkpoint::{self, Checkpoint},
+    checkpoint::{self, Checkpoint, Resumed},
     estimate::{Estimate, Moments, Replicate, image_error},
     film::{Film, Layout},
+    guidance::Guidance,
     identity::{self, Entries},
     levels::MAX_LEVEL,
     merge,
     schedule::{Progress, Scheduler},
 };
 pub use super::{merge::merge, shard::Shard};
-use crate::{filter::Splat, integrator::Integrator, scene::Scene};
+use crate::{filter::Splat, guiding::Guide, integrator::Integrator, scene::Scene};
 
 /// Layers have little noise, so they take these few samples whatever the image takes.
 const LAYER_SAMPLES: u32 = 32;
@@ -39,6 +40,7 @@ pub struct Job<'a> {
     /// The film is empty for an adaptive render, which has an outcome once it has run.
     film: Film,
     outcome: Option<adaptive::Outcome>,
+    guidance: Guidance<'a>,
     paths_traced: u64,
 }
 
@@ -69,22 +71,43 @@ impl<'a> Job<'a> {
         replicates.iter().try_for_each(|replicate| sampler.check_count(replicate.count)).map_err(Error::new)?;
         let splat = Splat::new(settings, sampler);
         let film = Film::new(Layout::new(part, settings, splat), replicates, resumable)?;
-        Ok(Self { scene, sampler, settings, shard, splat, film, outcome: None, paths_traced: 0 })
+        Ok(Self {
+            scene,
+            sampler,
+            settings,
+            shard,
+            splat,
+            film,
+            outcome: None,
+            guidance: Guidance::default(),
+            paths_traced: 0,
+        })
+    }
+
+    /// Makes the job use this guide, or none, whatever its settings say.
+    pub(crate) fn guided_by(self, guide: Option<Arc<Guide>>) -> Self {
+        Self { guidance: Guidance::frozen(guide), ..self }
     }
 
     /// Renders until all is done or `stop` says so, and returns whether all is done. Both callbacks come often, from
     /// any thread.
     pub fn run(&mut self, progress: &(dyn Fn(Progress) + Sync), stop: &(dyn Fn() -> bool + Sync)) -> bool {
         let (before, wanted) = (self.film.paths_taken(), self.film.paths_wanted());
-        let report = |now: Progress| progress(Progress { done: before + now.done, total: before + now.total });
-        let mut scheduler = Scheduler::new(
-            Integrator::new(self.scene, self.sampler, self.settings),
-            self.settings.window()[2],
-            &report,
-            stop,
-        );
+        let training = |share| progress(Progress { done: before, total: wanted.max(1), training: Some(share) });
+        if !self.guidance.advance(self.scene, self.settings, &training, stop) {
+            return false;
+        }
+        let report = |now: Progress| progress(Progress { done: before + now.done, total: before + now.total, ..now });
+        let integrator =
+            Integrator::new(self.scene, self.sampler, self.settings).guided_by(self.guidance.guide().map(Arc::as_ref));
+        let mut scheduler = Scheduler::new(integrator, self.settings.window()[2], &report, stop);
         if self.settings.is_adaptive() {
-            self.outcome = Some(adaptive::render(&mut scheduler, self.settings, &self.film.layout));
+            self.outcome = Some(adaptive::render(
+                &mut scheduler,
+                self.settings,
+                &self.film.layout,
+                (self.guidance.seconds, &self.guidance.pilot),
+            ));
         } else {
             scheduler.expect(wanted - before);
             self.film.advance(&scheduler);
@@ -95,7 +118,7 @@ impl<'a> Job<'a> {
 
     /// Writes the sums so far to a checkpoint, whole or not at all.
     pub fn save(&self, path: &Path) -> Result<()> {
-        self.checkpoint().save(&self.film, path)
+        self.checkpoint().save(&self.film, self.guidance.guide().map(Arc::as_ref), path)
     }
 
     /// Takes up the sums in the checkpoint `path`, if it exists, and checks that it can be replaced. Returns any note
@@ -108,7 +131,16 @@ impl<'a> Job<'a> {
             notes
                 .push("the checkpoint samples the pixel filter, so this render goes on as with --sample-filter".into());
         }
-        notes.extend(self.checkpoint().resume(&mut self.film, path)?);
+        let Resumed { guide, note } = self.checkpoint().resume(&mut self.film, path)?;
+        notes.extend(note);
+        // One that was saved while its guide was trained holds nothing, and the training starts again.
+        if guide.is_some() || self.film.paths_taken() > 0 {
+            let (contrary, kind) = if guide.is_some() { (Guiding::Off, "guided") } else { (Guiding::On, "unguided") };
+            notes.extend(
+                (self.settings.guiding == contrary).then(|| format!("the checkpoint is {kind}, so this render is too")),
+            );
+            self.guidance = Guidance::frozen(guide.map(Arc::new));
+        }
         Ok((!notes.is_empty()).then(|| notes.join("; ")))
     }
 
@@ -134,7 +166,7 @@ impl<'a> Job<'a> {
     fn is_complete(&self) -> bool {
         match &self.outcome {
             Some(outcome) => outcome.error.is_some(),
-            None => self.film.paths_taken() == self.film.paths_wanted(),
+            None => !self.settings.is_adaptive() && self.film.paths_taken() == self.film.paths_wanted(),
         }
     }
 
@@ -151,6 +183,11 @@ impl<'a> Job<'a> {
     /// Returns the number of paths that this process has traced.
     pub fn paths_traced(&self) -> u64 {
         self.paths_traced
+    }
+
+    /// Returns the seconds and the paths that this process has spent on deciding about a guide and on training it.
+    pub fn training(&self) -> (f64, u64) {
+        (self.guidance.seconds, self.guidance.paths)
     }
 
     /// Returns the image so far, or a shard's pixels packed into rows. Only a finished one has errors and layers.
@@ -225,6 +262,7 @@ impl<'a> Job<'a> {
         let paths = if settings.is_adaptive() { self.paths_traced } else { self.film.paths_taken() };
         let mut entries =
             vec![("version".into(), env!("CARGO_PKG_VERSION").into()), ("simd".into(), settings.simd.to_string())];
+        entries.extend(self.guidance.guide().map(|guide| ("guide".into(), guide.name())));
         entries.extend((!complete).then(|| ("complete".into(), "false".into())));
         entries.extend(
             self.splat

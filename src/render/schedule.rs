@@ -16,13 +16,14 @@ use rayon::prelude::*;
 use super::estimate::{Moments, Replicate};
 use crate::{
     filter::Splat,
+    guiding::Journal,
     integrator::{ARRAY, Integrator, Traced, Wavefront},
 };
 
 /// The paths of one replicate in a task, where pixels have few enough: under a millisecond's work.
 pub(super) const TASK: u32 = 4 * BATCH as u32;
 /// A pixel with more samples than this reports its progress, and can be stopped, in parts.
-const PART: u32 = 2 * ARRAY;
+pub(super) const PART: u32 = 2 * ARRAY;
 
 /// How far a render has come, in paths.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +33,8 @@ pub struct Progress {
     pub done: u64,
     /// The paths that are planned in all. An adaptive render revises this.
     pub total: u64,
+    /// While a guide is trained, the share of that work that is done. Its paths count in neither of the other two.
+    pub training: Option<f64>,
 }
 
 /// One pixel of one replicate. Checkpoints store these words.
@@ -122,12 +125,13 @@ impl<'a> Scheduler<'a> {
         self.rate
     }
 
-    pub fn timed(&mut self, work: impl FnOnce(&Self)) {
+    pub fn timed<T>(&mut self, work: impl FnOnce(&Self) -> T) -> T {
         let (start, before) = (std::time::Instant::now(), self.paths_done());
-        work(self);
+        let result = work(self);
         if self.paths_done() > before {
             self.rate = (self.paths_done() - before) as f64 / start.elapsed().as_secs_f64().max(1e-6);
         }
+        result
     }
 
     /// Fills `results` with what `finish` makes of the `replicates`. `place` gives each one's pixel in the image.
@@ -185,15 +189,26 @@ impl<'a> Scheduler<'a> {
         indices: Range<u32>,
         sink: &mut dyn FnMut(Traced),
     ) {
+        let integrator = self.integrator.randomised(replicate.seed, replicate.count, splat);
+        self.work(pixels.len() as u64 * indices.len() as u64, |wave| {
+            integrator.trace_samples(wave, pixels, indices, sink)
+        });
+    }
+
+    /// Traces a batch of training paths on this thread, and gives `keep` their journal.
+    pub fn trace_visits(&self, replicate: Replicate, pixels: &[u32], indices: Range<u32>, keep: impl FnOnce(&Journal)) {
+        let integrator = self.integrator.randomised(replicate.seed, replicate.count, None);
+        self.work((pixels.len() * indices.len()) as u64, |wave| keep(integrator.trace_visits(wave, pixels, indices)));
+    }
+
+    /// Lends this thread's memory for this many paths, and then reports them.
+    fn work(&self, paths: u64, trace: impl FnOnce(&mut Wavefront)) {
         let memory = &self.memories[rayon::current_thread_index().unwrap_or(0)];
         let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
         let mut wave = lock().take().unwrap_or_else(|| Box::new(self.integrator.wavefront()));
-        let paths = pixels.len() as u64 * indices.len() as u64;
-        self.integrator
-            .randomised(replicate.seed, replicate.count, splat)
-            .trace_samples(&mut wave, pixels, indices, sink);
+        trace(&mut wave);
         *lock() = Some(wave);
         let done = self.done.fetch_add(paths, Relaxed) + paths;
-        (self.progress)(Progress { done, total: self.planned.max(done) });
+        (self.progress)(Progress { done, total: self.planned.max(done), training: None });
     }
 }

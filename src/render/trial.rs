@@ -1,111 +1,148 @@
-//! Measures the relMSE of a single render on a sample of its pixels, which costs far less than a second render.
+//! Measures the relMSE of one replicate by tracing a few of its sources again, which costs far less than a second render.
 
-use evenlight_scene::Settings;
+use evenlight_samplers::integrate::derive_seed;
+use evenlight_simd::{Float, with_baseline};
+use glam::{DVec3, DVec4, Vec3, Vec4};
 
 use super::{
-    estimate::{Estimate, Moments, Replicate, Tally},
-    levels::{self, Level},
-    pilot::Pilot,
-    region::Block,
+    estimate::{Estimate, Tally},
+    levels::Level,
     schedule::Scheduler,
-    splat::{Gatherer, Tiling},
+    sources::Sources,
 };
+use crate::{filter::Splat, integrator::Traced};
 
-/// One pixel in this many is tried, within these bounds.
-const SPACING: usize = 16;
-const FEWEST: usize = 1024;
-const MOST: usize = 16384;
-/// A splatted pixel needs the samples of many cells, so square blocks of this side are tried, which share them.
-const BLOCK_SIDE: usize = 2;
+/// Too few sources make up for that by being tried up to this many times.
+const MOST_REPEATS: usize = 32;
 
-pub(super) struct Trials<'a> {
-    splats: Option<&'a (Tiling, Gatherer)>,
-    seed: u64,
-    width: usize,
-    pixels: usize,
-    /// The randomisations used so far.
-    used: u32,
-    at_fewest: bool,
+/// A source that has taken its samples.
+#[derive(Clone, Copy)]
+pub(super) struct Finished {
+    pub at: usize,
+    pub level: Level,
+    pub mean: Vec3,
+    /// About how much relative variance it has left.
+    pub suspicion: f32,
 }
 
-impl<'a> Trials<'a> {
-    pub fn new(settings: &Settings, splats: Option<&'a (Tiling, Gatherer)>) -> Self {
-        let seed = Replicate::new(settings.seed, u32::MAX, 0).seed;
-        Self { splats, seed, width: settings.size()[0], pixels: settings.pixels(), used: 0, at_fewest: false }
-    }
+/// How two runs of one source differ.
+struct Discrepancy {
+    /// Each pixel that it reaches, with the first run's part of that pixel and of its weight, less the second's.
+    pixels: Vec<(usize, Vec4)>,
+    /// The number of sources that it stands for.
+    weight: f64,
+}
 
-    /// Measures the relMSE of one replicate at this scale. Pixels that are not finite are left to the image itself.
-    pub fn measure(&mut self, scheduler: &mut Scheduler, pilot: &Pilot, scale: f64) -> f64 {
-        let width = self.width;
-        let of_one = |at, pair: Estimate| 2.0 * pair.relative_variance(at, pilot.estimates(), width);
-        let finite = |variance: f64| if variance.is_finite() { variance } else { 0.0 };
-        self.tally(scheduler, |at| pilot.level(at, scale), 2, |at, pair| finite(of_one(at, pair))).mean()
-    }
+#[derive(Default)]
+pub(super) struct Trial(Vec<Discrepancy>);
 
-    /// Returns whether every pixel of the last trial took a single sample.
-    pub fn was_at_fewest(&self) -> bool {
-        self.at_fewest
-    }
-
-    /// Measures the relMSE of a finished image, from how it differs from another of its kind.
-    pub fn check(&mut self, scheduler: &mut Scheduler, levels: &[Level], image: &[Estimate]) -> Tally {
-        let width = self.width;
-        let compare = |at: usize, other: Estimate| {
-            let (a, b) = (glam::Vec3::from(image[at].mean), glam::Vec3::from(other.mean));
-            let pair = Estimate { mean: a.midpoint(b).into(), error: ((a - b).abs() / 2.0).into() };
-            2.0 * pair.relative_variance(at, image, width)
+impl Trial {
+    /// Tries about `wanted` of some sources again, which were traced with `seed`. Half of the effort goes by suspicion,
+    /// so that the few that hold much of the error are not left to chance.
+    pub fn new((sources, scheduler): (&Sources, &Scheduler), seed: u64, finished: &[Finished], wanted: usize) -> Self {
+        let (total, repeats) = (
+            finished.iter().map(|it| f64::from(it.suspicion)).sum::<f64>(),
+            (wanted / finished.len()).clamp(1, MOST_REPEATS),
+        );
+        let even = (finished.len() as f64).recip();
+        let probability = |it: &Finished| {
+            (wanted as f64 * even.midpoint(if total > 0.0 { f64::from(it.suspicion) / total } else { even })).min(1.0)
         };
-        self.tally(scheduler, |at| levels[at], 1, compare)
-    }
-
-    /// Picks `tried` of `all` numbers: a random one from each of that many equal stretches.
-    fn pick(&self, tried: usize, all: usize) -> impl Iterator<Item = usize> + use<> {
-        let key = !self.seed ^ u64::from(self.used);
-        (0..tried).map(move |stretch| {
-            let (from, to) = (stretch * all / tried, (stretch + 1) * all / tried);
-            from + Replicate::new(key, stretch as u32, 0).seed as usize % (to - from)
-        })
-    }
-
-    fn pick_blocks(&self, taps: usize) -> Vec<Block> {
-        let (width, height, area) = (self.width, self.pixels / self.width, BLOCK_SIDE.pow(2));
-        let (across, down) = (width.div_ceil(BLOCK_SIDE), height.div_ceil(BLOCK_SIDE));
-        // Neighbours are much alike, so a block counts as only half its pixels.
-        let tried = (self.pixels / SPACING / (BLOCK_SIDE + taps - 1).pow(2)).clamp(2 * FEWEST / area, 2 * MOST / area);
-        let span = |at: usize, size: usize| at * BLOCK_SIDE..size.min((at + 1) * BLOCK_SIDE);
-        let picked = self.pick(tried.min(across * down), across * down);
-        picked.map(|at| Block([span(at % across, width), span(at / across, height)])).collect()
-    }
-
-    /// Tallies `value` over random pixels from all over the image.
-    fn tally(
-        &mut self,
-        scheduler: &mut Scheduler,
-        level: impl Fn(usize) -> Level + Sync,
-        replicates: u32,
-        value: impl Fn(usize, Estimate) -> f64,
-    ) -> Tally {
-        let blocks = self.splats.map_or(Vec::new(), |(tiling, _)| self.pick_blocks(tiling.splat.taps()));
-        let places: Vec<usize> = match self.splats {
-            Some(_) => blocks.iter().flat_map(Block::points).map(|[x, y]| y * self.width + x).collect(),
-            None => self.pick((self.pixels / SPACING).clamp(FEWEST, MOST).min(self.pixels), self.pixels).collect(),
-        };
-        let groups = levels::group(places.iter().map(|&at| (level(at), at)));
-        // A tiny image makes up for its few pixels by repeating them.
-        let (repeats, seed, mut tally) = (FEWEST.div_ceil(places.len()).min(32) as u32, self.seed, Tally::default());
-        for start in (0..repeats).map(|repeat| self.used + repeat * replicates) {
-            let randomisations =
-                |count| Vec::from_iter((start..start + replicates).map(|n| Replicate::new(seed, n, count)));
-            if let Some((tiling, gatherer)) = self.splats {
-                let seeds = Vec::from_iter(randomisations(0).into_iter().map(|it| it.seed));
-                let keep = |at, moments: &Moments| tally = tally.with(value(at, moments.estimate()));
-                scheduler.timed(|scheduler| tiling.trace_blocks((scheduler, gatherer), &blocks, &seeds, &level, keep));
-            } else {
-                let keep = |at, _, found| tally = tally.with(value(at, found));
-                levels::trace(scheduler, &groups, randomisations, Moments::estimate, keep);
+        // One random start and equal strides spread the picks evenly (Madow 1949).
+        let (mut place, mut picked) = ((derive_seed(!seed, 0) >> 11) as f64 / (1u64 << 53) as f64, Vec::new());
+        for source in finished {
+            place += probability(source);
+            if place >= 1.0 {
+                place -= 1.0;
+                picked.push(source);
             }
         }
-        (self.used, self.at_fewest) = (self.used + repeats * replicates, groups[0].len() == places.len());
-        tally
+        let run = |seed| responses((sources, scheduler), seed, &picked);
+        // A sampled pixel's mean is all that it adds to the image, but a cell has to be traced again to tell.
+        let firsts = if sources.splat.is_some() {
+            run(seed)
+        } else {
+            picked.iter().map(|it| vec![it.mean.extend(1.0)]).collect()
+        };
+        let mut discrepancies = Vec::new();
+        for repeat in 0..repeats {
+            for ((source, first), second) in picked.iter().zip(&firsts).zip(run(derive_seed(!seed, 1 + repeat as u64)))
+            {
+                let differences = first.iter().zip(second).map(|(&first, second)| first - second);
+                let pixels = reach(sources, source.at)
+                    .into_iter()
+                    .zip(differences)
+                    .filter_map(|(pixel, it)| pixel.map(|(at, scale)| (at, it * scale)));
+                discrepancies.push(Discrepancy {
+                    pixels: pixels.collect(),
+                    weight: (probability(source) * repeats as f64).recip(),
+                });
+            }
+        }
+        Self(discrepancies)
     }
+
+    /// Returns what the sources add to the relative squared errors of an image of this size, given each of its pixels.
+    pub fn tally(&self, size: [usize; 2], image: &impl Fn(usize) -> Vec3) -> Tally {
+        let of_pixel = |&(at, difference): &(usize, Vec4)| {
+            // The image takes a cell's excess weight back.
+            let half = (difference.truncate() - image(at) * difference.w) / 2.0;
+            let pair = Estimate { mean: (image(at) - half).into(), error: half.abs().into() };
+            2.0 * pair.relative_variance(at, size, |other| image(other).into())
+        };
+        let terms = self.0.iter().map(|it| it.weight * it.pixels.iter().map(of_pixel).sum::<f64>());
+        // Pixels that are not finite are left to the image itself.
+        terms.filter(|term| term.is_finite()).fold(Tally::default(), Tally::with)
+    }
+}
+
+/// Returns for each tap of a source its pixel, if that exists, and one over the integral of that pixel's filter.
+fn reach(sources: &Sources, at: usize) -> Vec<Option<(usize, f32)>> {
+    let (Some(splat), point) = (sources.splat, sources.point(at)) else { return vec![Some((at, 1.0))] };
+    let [across, down] = [0, 1].map(|axis| {
+        let pixel =
+            |tap: usize| (point[axis] + tap + 1).checked_sub(splat.taps()).filter(|&it| it < sources.pixels[axis]);
+        Vec::from_iter(
+            (0..splat.taps()).map(|tap| pixel(tap).map(|it| (it, splat.axes[axis].integrals(it).iter().sum::<f64>()))),
+        )
+    });
+    let join = |((x, first), (y, second)): ((usize, f64), (usize, f64))| {
+        (y * sources.pixels[0] + x, (first * second).recip() as f32)
+    };
+    down.iter().flat_map(|&row| across.iter().map(move |column| column.zip(row).map(join))).collect()
+}
+
+/// Returns for each tap of each source the means of the weighted radiance and of the weight. A stop leaves all out.
+fn responses((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Vec<Vec4>> {
+    let add = |sums: &mut Vec<DVec4>, (at, level): (usize, Level), run: &Traced| {
+        let weights =
+            sources.splat.map(|splat| [0, 1].map(|axis| weights(splat, axis, sources.point(at)[axis], run.u[axis])));
+        for (sample, radiance) in run.radiance.iter().enumerate() {
+            let value = DVec3::from(Vec3::from_slice(radiance)).extend(1.0) / f64::from(1u32 << level);
+            let Some([across, down]) = &weights else {
+                sums[0] += value;
+                continue;
+            };
+            let products = down.iter().flat_map(|down| across.iter().map(|across| down[sample] * across[sample]));
+            sums.iter_mut().zip(products).for_each(|(sum, weight)| *sum += value * f64::from(weight));
+        }
+    };
+    let (chosen, taps) = (picked.iter().map(|it| (it.at, it.level)).collect(), sources.splat.map_or(1, |it| it.taps()));
+    let mut found = sources.trace((scheduler, seed), chosen, vec![DVec4::ZERO; taps * taps], add);
+    found.sort_by_key(|&(at, _)| at);
+    let is_whole = found.len() == picked.len();
+    found.into_iter().filter(|_| is_whole).map(|(_, sums)| sums.into_iter().map(DVec4::as_vec4).collect()).collect()
+}
+
+/// Returns for each tap along an axis the weights of a cell's samples.
+fn weights(splat: Splat, axis: usize, cell: usize, u: &[f32]) -> Vec<Vec<f32>> {
+    let of_tap = |tap| {
+        let mut values = u.to_vec();
+        values.resize(u.len().next_multiple_of(16), 0.0);
+        with_baseline!(simd => for start in (0..u.len()).step_by(Float::splat(simd, 0.0).as_slice().len()) {
+            splat.axes[axis].weight(Float::splat(simd, cell as f32), Float::load(simd, &values, start), tap).store(&mut values, start);
+        });
+        values
+    };
+    (0..splat.taps()).map(of_tap).collect()
 }

@@ -79,7 +79,7 @@ impl Scene {
         let crossings = survey.finish(&geometry, camera.to_world.translation.as_vec3());
         (corrections.normals, corrections.twins) = (materials.mends_normals, crossings.has_twins);
         // The light BVH that these settings need is part of loading, not of rendering.
-        LightSampler::new(&lighting, &geometry, &settings);
+        LightSampler::new(&lighting, &geometry, &settings, None);
 
         let overlaps = probes.overlaps(&geometry);
         warnings.extend(overlaps.iter().take(MAX_OVERLAPS).map(|&overlap| overlap_warning(overlap, &lamp_names, path)));

@@ -5,7 +5,7 @@ use std::time::Instant;
 use evenlight_image::Image;
 use evenlight_io::Result;
 use evenlight_samplers::{Independent, Sampler};
-use evenlight_scene::{Settings, Strategy};
+use evenlight_scene::{Guiding, Settings, Strategy};
 
 use super::{
     Curve, Point, Subject, Sweep,
@@ -14,7 +14,10 @@ use super::{
     pictures::Pictures,
     reference::{Origin, Reference},
 };
-use crate::{filter::Splat, render::render};
+use crate::{
+    filter::Splat,
+    render::{Guidance, render_guided},
+};
 
 /// The measurements of one scene.
 pub(super) struct Study {
@@ -27,6 +30,8 @@ pub(super) struct Study {
     pub caveats: Vec<String>,
     /// The gain of each curve at each count, in the order of the curves.
     pub gains: Vec<Vec<Option<f64>>>,
+    /// The time that a guide took to train, if the runs are guided. It is in none of their times.
+    pub training_seconds: Option<f64>,
     pub reference_origin: Origin,
     pub reference_noise: Option<f64>,
     /// The longest time that all curves reach.
@@ -62,11 +67,16 @@ pub(super) fn study(
     let reference = Reference::obtain(sweep, subject, advance)?;
     let pair_up = |sampler| sweep.strategies.iter().map(move |&strategy| Runs::new(sampler, strategy, sweep));
     let mut all: Vec<Runs> = with_baseline(samplers).into_iter().flat_map(pair_up).collect();
+    let guidances = Vec::from_iter(sweep.strategies.iter().map(|&strategy| guidance(sweep, subject, strategy)));
+    let render = |runs: &Runs, settings: &Settings| {
+        let guidance = sweep.strategies.iter().zip(&guidances).find(|(strategy, _)| **strategy == runs.strategy);
+        render_guided(subject.scene, runs.sampler, settings, guidance.expect("every strategy has one").1)
+    };
     for runs in &all {
         // Tables that a sampler builds on first use are no part of its time.
         let mut tiny = runs.settings(subject, 1, 0);
         tiny.resize(8, 8);
-        render(subject.scene, runs.sampler, &tiny)?;
+        render(runs, &tiny)?;
     }
     // Samplers take turns, so that a slow spell of the machine falls on all alike.
     for run in 0..sweep.runs {
@@ -74,7 +84,7 @@ pub(super) fn study(
             for runs in &mut all {
                 let settings = runs.settings(subject, spp, run);
                 let start = Instant::now();
-                let image = render(subject.scene, runs.sampler, &settings)?;
+                let image = render(runs, &settings)?;
                 runs.times[index].push(start.elapsed().as_secs_f64());
                 runs.errors[index].push(reference.error_of(&image));
                 advance(image.pixels().len() as u64 * u64::from(spp));
@@ -105,12 +115,25 @@ pub(super) fn study(
         name: subject.name.clone(),
         note: subject.note.clone(),
         settings: subject.settings.clone(),
+        training_seconds: guidances.iter().find(|it| it.guide().is_some()).map(|it| it.seconds),
         reference_origin: reference.origin,
         reference_noise: reference.noise,
         equal_seconds,
         curves,
         pictures: Pictures::new(&reference.image, &pictured),
     })
+}
+
+/// Trains the guide of one strategy. Its runs share it, so that all samplers and counts integrate the same function.
+fn guidance<'a>(sweep: &Sweep, subject: &Subject<'a>, strategy: Strategy) -> Guidance<'a> {
+    let mut settings = subject.settings.clone();
+    settings.spp = sweep.spp.last().copied().unwrap_or(1);
+    (settings.seed, settings.strategy) = (derived_seed(subject, "guide"), strategy);
+    // Left to itself a render guides only MIS, which would be unfair to the other strategies.
+    if settings.guiding == Guiding::Auto && sweep.strategies.len() > 1 {
+        settings.guiding = Guiding::Off;
+    }
+    Guidance::trained(subject.scene, &settings)
 }
 
 fn set_gains(curves: &mut [Curve], seconds: f64) {

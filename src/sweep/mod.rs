@@ -47,7 +47,7 @@ pub struct Subject<'a> {
     /// The scene to render.
     pub scene: &'a Scene,
     /// The render settings. The sweep replaces the sample count, the strategy and the replicates, and derives its seeds
-    /// from the seed.
+    /// from the seed. If they call for a guide at the largest count, all the runs of a strategy share one.
     pub settings: Settings,
     /// The true image, in place of one that the sweep renders. Its standard errors, if any, are allowed for.
     pub reference: Option<Image>,
@@ -118,7 +118,8 @@ impl Sweep {
         sweep.validate(subjects, samplers)?;
         let total = subjects.iter().map(|subject| sweep.path_count(subject, samplers)).sum::<f64>() as u64;
         let done = AtomicU64::new(0);
-        let advance = |paths| progress(Progress { done: done.fetch_add(paths, Relaxed) + paths, total });
+        let advance =
+            |paths| progress(Progress { done: done.fetch_add(paths, Relaxed) + paths, total, training: None });
         let studies = subjects.iter().map(|subject| measure::study(&sweep, subject, samplers, &advance));
         Ok(Report { studies: studies.collect::<Result<_>>()?, sweep })
     }

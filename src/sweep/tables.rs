@@ -80,9 +80,13 @@ pub(super) fn captions(sweep: &Sweep, study: &Study) -> [String; 2] {
         Origin::Cached => format!("cached, {} spp", reference::spp(sweep)),
     };
     let noise = study.reference_noise.map(|noise| format!("its own relMSE of {} is subtracted", rounded(noise)));
+    let guided = study
+        .training_seconds
+        .map(|it| format!(", guided after {} s of training that the times leave out", rounded(it)));
+    let guided = guided.unwrap_or_default();
     [
         format!(
-            "{width}x{height}{splatted}, {runs} run{plural}, shown at {spp} spp. Ranked by error after {seconds} s; \
+            "{width}x{height}{splatted}{guided}, {runs} run{plural}, shown at {spp} spp. Ranked by error after {seconds} s; \
              gains are over independent."
         ),
         format!("Reference: {origin}; {}.", noise.as_deref().unwrap_or("taken as exact")),

@@ -3,6 +3,7 @@
 mod diff;
 mod diff_folders;
 mod flags;
+mod guiding;
 mod long;
 mod outputs;
 mod points;

@@ -13,6 +13,7 @@ mod filters;
 mod floor;
 mod furnace;
 mod gltf;
+mod guiding;
 mod lamps;
 mod media;
 mod mis;

@@ -36,7 +36,9 @@ use crate::description::Description;
 pub use self::{
     filter::{Filter, Profile},
     mesh::{closure::enclosed_volume, normals::are_curved},
-    settings::{Heuristic, HeuristicCase, LightChoice, LightChoiceCase, Settings, Strategy, StrategyCase},
+    settings::{
+        Guiding, GuidingCase, Heuristic, HeuristicCase, LightChoice, LightChoiceCase, Settings, Strategy, StrategyCase,
+    },
 };
 
 /// Reads a scene or a model file, and the files that it names. Its extension chooses the reader.

@@ -44,6 +44,19 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// Whether a guide is trained before the image's samples, to steer their paths and to end those of little worth.
+    /// The image is unbiased either way.
+    Guiding, GuidingCase {
+        /// Guiding where the scene and the settings suggest that it will pay for its training: long renders of rooms.
+        Auto = "auto",
+        /// Guiding in every render.
+        On = "on",
+        /// No guiding.
+        Off = "off",
+    }
+}
+
 /// The settings of one render. Start from those of a scene, and change fields.
 ///
 /// A render refuses a value that is out of range with
@@ -80,6 +93,8 @@ pub struct Settings {
     pub light_samples: u32,
     /// The number of BSDF samples at the first hit, from 1 to 1,024.
     pub bsdf_samples: u32,
+    /// Whether to train a guide for the paths.
+    pub guiding: Guiding,
     /// The SIMD instruction set to render with.
     pub simd: SimdLevel,
     /// The AOVs that the image holds beside its colours.
@@ -116,6 +131,7 @@ impl Default for Settings {
             light_choice: LightChoice::Tree,
             light_samples: 1,
             bsdf_samples: 1,
+            guiding: Guiding::Auto,
             simd: SimdLevel::best(),
             sample_filter: false,
             filter: Filter::BOX,

@@ -164,6 +164,15 @@ impl Columns {
         mask.select(values, old).write(&mut Writer { columns: &mut self.0, start, order: None }, offset);
     }
 
+    /// Writes the lanes of `keep` of the group at `start` of `other` to the places from `to` on.
+    #[inline(always)]
+    pub fn copy_from<S: Simd>(&mut self, to: usize, other: &Self, start: usize, keep: Mask<S>) {
+        let order = Order::of(keep);
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            order.apply(Int::load(keep.simd(), &other.0[start..])).store(&mut own.0[to..]);
+        }
+    }
+
     /// Multiplies the float at `offset` in the group at `start`.
     #[inline(always)]
     pub fn scale<S: Simd>(&mut self, start: usize, offset: usize, factor: Float<S>) {

@@ -58,6 +58,12 @@ impl<S: Simd> Vector<S> {
         Self::grey(Float::splat(simd, 0.0))
     }
 
+    /// Returns the unit vector in the xz plane with this z.
+    #[inline(always)]
+    pub fn at_cosine(cos: Float<S>) -> Self {
+        Self::new((1.0 - cos.square()).safe_sqrt(), cos.constant(0.0), cos)
+    }
+
     /// Applies `function` to each component.
     #[inline(always)]
     pub fn map(self, function: impl Fn(Float<S>) -> Float<S>) -> Self {

@@ -58,6 +58,6 @@ pub fn progress_bar(steps: u64, quiet: bool) -> ProgressBar {
     if quiet {
         return ProgressBar::hidden();
     }
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left");
+    let style = ProgressStyle::with_template("{prefix}{wide_bar} {percent:>3}%  {elapsed} gone, {eta} left");
     ProgressBar::new(steps).with_style(style.expect("the template is valid")).with_finish(ProgressFinish::AndClear)
 }

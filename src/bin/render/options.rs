@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::value_parser;
-use evenlight::{Heuristic, LightChoice, Scene, Settings, SimdLevel, Strategy};
+use evenlight::{Guiding, Heuristic, LightChoice, Scene, Settings, SimdLevel, Strategy};
 
 /// The most threads: far above the cores of a machine, and below where starting threads becomes slow or fails.
 pub const MAX_THREADS: i64 = 1024;
@@ -42,6 +42,9 @@ pub struct RenderOptions {
     /// Pick lights by their estimated contribution, or uniformly [default: tree]
     #[arg(long, value_name = "tree|uniform")]
     light_choice: Option<LightChoice>,
+    /// Train a guide for the paths first; auto does so for long renders of rooms [default: the scene's, or auto]
+    #[arg(long, value_name = "auto|on|off")]
+    guiding: Option<Guiding>,
     /// Light samples at the first hit [default: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     light_samples: Option<u32>,
@@ -72,6 +75,7 @@ impl RenderOptions {
         settings.strategy = self.strategy.unwrap_or(settings.strategy);
         settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
         settings.light_choice = self.light_choice.unwrap_or(settings.light_choice);
+        settings.guiding = self.guiding.unwrap_or(settings.guiding);
         settings.light_samples = self.light_samples.unwrap_or(settings.light_samples);
         settings.bsdf_samples = self.bsdf_samples.unwrap_or(settings.bsdf_samples);
         settings.sample_filter |= self.sample_filter;

@@ -28,6 +28,9 @@ pub struct Report<'a> {
     uncertainty: Option<f64>,
     /// The share of the samples that came from a checkpoint.
     pub resumed: f64,
+    /// The seconds and the paths that this process spent on a guide. The seconds are a part of `render_seconds`.
+    pub training: (f64, u64),
+    guided: bool,
     splat: bool,
     non_finite_pixels: usize,
 }
@@ -58,6 +61,8 @@ impl<'a> Report<'a> {
             error,
             uncertainty: image.setting("error_uncertainty").and_then(|text| text.parse().ok()),
             resumed: 0.0,
+            training: (0.0, 0),
+            guided: image.setting("guide").is_some(),
             splat,
             non_finite_pixels,
         }
@@ -97,6 +102,8 @@ impl<'a> Report<'a> {
         let threads = rayon::current_num_threads();
         let plural = if threads == 1 { "" } else { "s" };
         let error = self.error.map(|error| format!("; estimated error {error:.5}")).unwrap_or_default();
+        let (seconds, paths) = self.training;
+        let guide = if paths > 0 { format!("; {seconds:.2} s of that trained a guide") } else { String::new() };
         let spread = self.uncertainty.map(|it| format!(" ± {:.0}%", (196.0 * it).ceil())).unwrap_or_default();
         let verdict = match (self.target_met(), self.confidence()) {
             (Some(true), Some(sure)) => format!(", target met ({:.0}% sure)", (100.0 * sure).floor()),
@@ -105,7 +112,7 @@ impl<'a> Report<'a> {
         };
         format!(
             "Rendered {width}x{height} at {spp} spp with {sampler} in {render_seconds:.2} s \
-             ({rate:.1} Mpaths/s, {threads} thread{plural}, {simd}){error}{spread}{verdict}"
+             ({rate:.1} Mpaths/s, {threads} thread{plural}, {simd}){guide}{error}{spread}{verdict}"
         )
     }
 
@@ -131,11 +138,15 @@ impl<'a> Report<'a> {
             "light_choice": settings.light_choice.to_string(),
             "light_samples": settings.light_samples,
             "bsdf_samples": settings.bsdf_samples,
+            "guiding": settings.guiding.to_string(),
+            "guided": self.guided,
             "splat": self.splat,
             "simd": settings.simd.to_string(),
             "threads": rayon::current_num_threads(),
             "load_seconds": self.load_seconds,
             "render_seconds": self.render_seconds,
+            "training_seconds": self.training.0,
+            "training_paths": self.training.1,
             "non_finite_pixels": self.non_finite_pixels,
             "outputs": self.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
         })

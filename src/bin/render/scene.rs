@@ -4,7 +4,7 @@ use std::{
     cell::LazyCell,
     ffi::OsString,
     path::{Path, PathBuf},
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
+    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     time::{Duration, Instant},
 };
 
@@ -23,6 +23,8 @@ use crate::{
 };
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
+/// The length of the progress bar while a guide is trained.
+const TRAINING_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -191,7 +193,7 @@ pub fn run(arguments: &Arguments) -> Result {
     let seconds = [loaded.seconds, start.elapsed().as_secs_f64()];
     let mut report =
         Report::new(path, sampler.name(), settings.clone(), (&image, job.paths_traced()), outputs.clone(), seconds);
-    report.resumed = resumed;
+    (report.resumed, report.training) = (resumed, job.training());
     report.warn();
     outputs::save(&image, outputs, arguments.format)?;
     outputs.iter().for_each(|path| previews::remove_beside(path));
@@ -215,13 +217,21 @@ fn work(
     outputs: &[PathBuf],
 ) -> Result<evenlight::Image> {
     let (bar, total) = (console::progress_bar(1, arguments.quiet), AtomicU64::new(0));
-    let progress = |progress: Progress| {
-        // Setting the length takes a lock, which threads must not queue for.
-        if total.load(Relaxed) != progress.total {
-            total.store(progress.total, Relaxed);
-            bar.set_length(progress.total);
+    let was_training = AtomicBool::new(false);
+    let progress = |Progress { done, total: paths, training, .. }| {
+        let (position, length) =
+            training.map_or((done, paths), |share| ((share * TRAINING_STEPS as f64) as u64, TRAINING_STEPS));
+        // Changing anything but the position takes a lock, which threads must not queue for.
+        if was_training.load(Relaxed) != training.is_some() {
+            was_training.store(training.is_some(), Relaxed);
+            bar.set_prefix(if training.is_some() { "Training a guide " } else { "" });
+            bar.reset_eta();
         }
-        bar.set_position(progress.done);
+        if total.load(Relaxed) != length {
+            total.store(length, Relaxed);
+            bar.set_length(length);
+        }
+        bar.set_position(position);
     };
     let interval = checkpoint.map(|_| arguments.checkpoint_every.unwrap_or(CHECKPOINT_INTERVAL));
     // A pipe takes one image, and may block.

@@ -147,6 +147,7 @@ fn flags(settings: &Settings, sampler: &str) -> Vec<String> {
         strategy,
         heuristic,
         light_choice,
+        guiding,
         light_samples,
         bsdf_samples,
         ..
@@ -155,7 +156,7 @@ fn flags(settings: &Settings, sampler: &str) -> Vec<String> {
     let plain = format!(
         "--size={width}x{height} --spp={spp} --replicates={replicates} --seed={seed} --max-depth={depth} \
          --strategy={strategy} --heuristic={heuristic} --light-choice={light_choice} \
-         --light-samples={light_samples} --bsdf-samples={bsdf_samples}"
+         --light-samples={light_samples} --bsdf-samples={bsdf_samples} --guiding={guiding}"
     );
     let layers = settings.layers.iter().map(|layer| format!("--aov={layer}"));
     let switches = [

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use evenlight::{
-    Heuristic, Progress, Sampler, Scene, Strategy,
+    Guiding, Heuristic, Progress, Sampler, Scene, Strategy,
     sweep::{Report, Subject, Sweep},
 };
 
@@ -57,6 +57,9 @@ pub struct Arguments {
     /// The weighting heuristic of multiple importance sampling [default: balance]
     #[arg(long, value_name = "balance|power")]
     heuristic: Option<Heuristic>,
+    /// Train one guide for all the runs of a scene; auto decides for the largest count [default: the scene's, or auto]
+    #[arg(long, value_name = "auto|on|off")]
+    guiding: Option<Guiding>,
     /// Give each sample to one pixel, by sampling the pixel filter, in place of splatting it onto all under the filter
     #[arg(long)]
     sample_filter: bool,
@@ -132,6 +135,7 @@ impl Arguments {
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
         settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
+        settings.guiding = self.guiding.unwrap_or(settings.guiding);
         settings.sample_filter |= self.sample_filter;
         Ok(subject)
     }

@@ -13,6 +13,8 @@ record! {
         /// The middle of the glossy lobe, and the square of its width. Both are 0 if there is none.
         mirror: Vector,
         alpha_squared: Float,
+        /// The point's cell, if there is a guide.
+        cell: Int,
     }
 }
 

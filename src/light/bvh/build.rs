@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::{
-    BRANCHES, FEW, LightBvh,
+    BRANCHES, CLUSTERS, LightBvh,
     bounds::{LEAF, LightBounds},
 };
 
@@ -27,7 +27,7 @@ impl LightBvh {
         let mut leaves: Vec<LightBounds> = (0..).zip(lights).filter_map(leaf).collect();
         let mut builder = Builder { levels: Vec::new(), bit_trails: &mut bit_trails };
         bvh.candidates = leaves.len();
-        for (slot, part) in (0..).zip(divide(&mut leaves, FEW, 0)) {
+        for (slot, part) in (0..).zip(divide(&mut leaves, CLUSTERS, 0)) {
             bvh.root.push(builder.add(part, 0, slot));
         }
         bvh.levels = builder.levels.into_iter().map(|level| level.map(Into::into)).collect();

@@ -5,14 +5,14 @@
 mod bounds;
 mod build;
 
-use evenlight_simd::{Float, Int, Mask, Record, Simd, Table, simd};
+use evenlight_simd::{Float, Int, Mask, Record, Simd, Table, gather, simd};
 
 use self::bounds::LEAF;
 pub(super) use self::bounds::{LightBounds, NEAREST};
 pub(crate) use self::bounds::{LightContext, LightContexts};
+use crate::guiding::CLUSTERS;
 
-/// The most children of the root, and of other nodes.
-const FEW: usize = 8;
+/// The most children of a node. The root may have [`CLUSTERS`].
 const BRANCHES: usize = 4;
 /// With few lights, pmfs are whole multiples of one over this. A stratified pixel then gives each light exactly
 /// its share of samples, where rounding that share would be most of the error in direct light.
@@ -27,6 +27,9 @@ pub(super) struct LightBvh {
     /// The number of lights that have any power.
     pub candidates: usize,
 }
+
+/// For each cell of a guide, the factor on the importance of each child of the root. It is empty without a guide.
+pub(super) type Factors<'a> = &'a [[f32; CLUSTERS]];
 
 /// How to go on from a node: by a sample, or along a trail.
 #[derive(Clone, Copy)]
@@ -46,39 +49,77 @@ impl LightBvh {
     pub fn sample<S: Simd>(
         &self,
         simd: S,
-        context: &LightContexts<S>,
+        context: (&LightContexts<S>, Factors),
         u: Float<S>,
         live: Mask<S>,
-    ) -> (Int<S>, Float<S>) {
-        self.descend(simd, context, Route::Sample(u), live)
+    ) -> (Int<S>, Float<S>, Float<S>) {
+        let mut route = Route::Sample(u);
+        let (index, pmf) = self.descend(simd, context, &mut route, live);
+        (index, pmf, if let Route::Sample(rest) = route { rest } else { u })
     }
 
     #[simd]
     #[inline(never)]
-    pub fn pmf<S: Simd>(&self, simd: S, context: &LightContexts<S>, index: Int<S>, live: Mask<S>) -> Float<S> {
-        let (reached, pmf) = self.descend(simd, context, Route::Trail(self.bit_trails.fetch(index)), live);
+    pub fn pmf<S: Simd>(
+        &self,
+        simd: S,
+        context: (&LightContexts<S>, Factors),
+        index: Int<S>,
+        live: Mask<S>,
+    ) -> Float<S> {
+        let (reached, pmf) = self.descend(simd, context, &mut Route::Trail(self.bit_trails.fetch(index)), live);
         reached.eq(index).select(pmf, 0.0)
+    }
+
+    /// Returns the child of the root that `u` picks, and its pmf over the one that it has without the factors.
+    #[simd]
+    pub fn cluster<S: Simd>(&self, simd: S, context: (&LightContexts<S>, Factors), u: Float<S>) -> (Int<S>, Float<S>) {
+        let _ = simd;
+        let (slot, pmf) = self.choose_cluster::<S, true>(context, true, &mut Route::Sample(u));
+        let plain = self.choose_cluster::<S, true>((context.0, &[]), true, &mut Route::Trail(slot)).1;
+        (slot & (CLUSTERS as u32 - 1), plain.gt(0.0).select(pmf / plain, 1.0))
+    }
+
+    /// Returns the pmf of a child of the root, and its link, or its place among the children if `BY_PLACE`.
+    #[inline(always)]
+    fn choose_cluster<S: Simd, const BY_PLACE: bool>(
+        &self,
+        (context, factors): (&LightContexts<S>, Factors),
+        glossy: bool,
+        route: &mut Route<S>,
+    ) -> (Int<S>, Float<S>) {
+        let simd = context.cell.simd();
+        let mut children = [(Float::splat(simd, 0.0), Int::splat(simd, LEAF)); CLUSTERS];
+        let children = &mut children[..self.root.len().min(CLUSTERS)];
+        for ((child, bounds), place) in children.iter_mut().zip(&self.root).zip(0u32..) {
+            *child = (
+                bounds.splat(simd).importance(context, glossy),
+                if BY_PLACE { place } else { bounds.link }.splat(simd),
+            );
+        }
+        if !factors.is_empty() {
+            for ((weight, _), place) in children.iter_mut().zip(0u32..) {
+                *weight =
+                    *weight * gather(bytemuck::cast_slice(factors), context.cell * CLUSTERS as u32 + place).as_float();
+            }
+        }
+        if self.levels.is_empty() {
+            round_to_tickets(children);
+        }
+        choose(children, route, 3)
     }
 
     #[inline(always)]
     fn descend<S: Simd>(
         &self,
         simd: S,
-        context: &LightContexts<S>,
-        mut route: Route<S>,
+        (context, factors): (&LightContexts<S>, Factors),
+        route: &mut Route<S>,
         live: Mask<S>,
     ) -> (Int<S>, Float<S>) {
         let glossy = (live & context.alpha_squared.gt(0.0)).any();
         let blank = (Float::splat(simd, 0.0), Int::splat(simd, LEAF));
-        let mut children = [blank; FEW];
-        let children = &mut children[..self.root.len().min(FEW)];
-        for (child, bounds) in children.iter_mut().zip(&self.root) {
-            *child = (bounds.splat(simd).importance(context, glossy), bounds.link.splat(simd));
-        }
-        if self.levels.is_empty() {
-            round_to_tickets(children);
-        }
-        let (mut link, mut pmf) = choose(children, &mut route, 3);
+        let (mut link, mut pmf) = self.choose_cluster::<S, false>((context, factors), glossy, route);
         for level in &self.levels {
             let open = live & link.lt(LEAF);
             let Some(first) = link.first_where(open) else { break };
@@ -87,7 +128,11 @@ impl LightBvh {
                 let bounds = table.fetch(node);
                 *child = (bounds.importance(context, glossy), bounds.link);
             }
-            let (next, share) = choose(&children, &mut route, 2);
+            let before = *route;
+            let (next, share) = choose(&children, route, 2);
+            if let (Route::Sample(before), Route::Sample(rest)) = (before, &mut *route) {
+                *rest = open.select(*rest, before);
+            }
             (link, pmf) = (open.select(next, link), open.select(pmf * share, pmf));
         }
         (live.select(link & !LEAF, 0), pmf)

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::Tiling;
 use crate::{
     filter::MOST_TAPS,
+    integrator::Traced,
     render::{
         estimate::Replicate,
-        levels::Level,
         region::Block,
         schedule::{Cell, Scheduler, TASK},
     },
@@ -24,8 +24,8 @@ const PADDING: usize = 16;
 
 /// A cell that takes samples, and where among a task's words its first tap's slot is.
 #[derive(Clone, Copy)]
-struct Source {
-    cell: [usize; 2],
+pub(super) struct Source {
+    pub cell: [usize; 2],
     slot: usize,
 }
 
@@ -51,7 +51,7 @@ impl Tiling {
                 let sources = self.sources(first..first + count);
                 while taken < samples.end.into() && !scheduler.should_stop() {
                     let end = (taken as u32).saturating_add(step(&sources, scheduler.grain())).min(samples.end);
-                    self.add(scheduler, replicate, &sources, taken as u32..end, 1.0, alike);
+                    self.add(scheduler, &sources, (replicate, taken as u32..end), 1.0, alike, &mut |_| {});
                     taken = end.into();
                     alike.iter_mut().step_by(stride).for_each(|tile| tile.taken = taken);
                 }
@@ -60,45 +60,11 @@ impl Tiling {
         });
     }
 
-    /// Gives each cell of empty tiles a count of its own, 2 to the power `level`. Its samples then weigh as one, and a
-    /// finished tile has taken 1. Of `slices` interleaved sets of tiles, only number `slice` is done.
-    pub fn fill(
-        &self,
-        scheduler: &Scheduler,
-        seed: u64,
-        level: &(dyn Fn([usize; 2]) -> Level + Sync),
-        [slice, slices]: [usize; 2],
-        words: &mut [Cell],
-    ) {
-        let (stride, together) = (self.stride(), (self.tiles.len() / (64 * slices)).clamp(1, self.tiles_in_task(4)));
-        let tasks = words.par_chunks_mut(together * stride).enumerate().skip(slice).step_by(slices);
-        tasks.with_max_len(1).for_each(|(task, words)| {
-            let mut sources = self.sources(task * together..task * together + words.len() / stride);
-            sources.sort_by_cached_key(|source| level(source.cell));
-            for alike in sources.chunk_by(|a, b| level(a.cell) == level(b.cell)) {
-                let (count, step) = (1 << level(alike[0].cell), step(alike, scheduler.grain()));
-                for start in (0..count).step_by(step as usize) {
-                    if scheduler.should_stop() {
-                        return;
-                    }
-                    let samples = start..count.min(start + step);
-                    self.add(scheduler, Replicate { seed, count }, alike, samples, (count as f32).recip(), words);
-                }
-            }
-            words.iter_mut().step_by(stride).for_each(|tile| tile.taken = 1);
-        });
-    }
-
-    /// Counts the paths that [`fill`](Self::fill) takes for all the slices.
-    pub fn paths(&self, level: &(dyn Fn([usize; 2]) -> Level + Sync)) -> u64 {
-        self.tiles.par_iter().map(|tile| tile.points().map(|cell| 1 << level(cell)).sum::<u64>()).sum()
-    }
-
-    fn tiles_in_task(&self, samples: u64) -> usize {
+    pub(super) fn tiles_in_task(&self, samples: u64) -> usize {
         u64::from(TASK).div_ceil(samples * self.side.pow(2) as u64) as usize
     }
 
-    fn sources(&self, tiles: Range<usize>) -> Vec<Source> {
+    pub(super) fn sources(&self, tiles: Range<usize>) -> Vec<Source> {
         let (slots, stride) = (self.slots(), self.stride());
         let along = |cell: usize| cell % 2 * (slots / 2) + cell % self.side - cell % 2;
         let of_tile = |(number, tile)| {
@@ -108,15 +74,15 @@ impl Tiling {
         self.tiles[tiles].iter().enumerate().flat_map(of_tile).collect()
     }
 
-    /// Traces the samples `indices` of the sources, and adds them with their weights times `scale`.
-    fn add(
+    /// Traces the samples `indices` of the sources, and adds them with their weights times `scale`. `watch` sees them too.
+    pub(super) fn add(
         &self,
         scheduler: &Scheduler,
-        replicate: Replicate,
         sources: &[Source],
-        indices: Range<u32>,
+        (replicate, indices): (Replicate, Range<u32>),
         scale: f32,
         words: &mut [Cell],
+        watch: &mut dyn FnMut(&Traced),
     ) {
         let width = sources.len().next_multiple_of(PADDING) | PADDING;
         let numbers = |axis: usize| (0..width).map(|at| sources[at % sources.len()].cell[axis] as f32).collect();
@@ -129,6 +95,7 @@ impl Tiling {
         let cells =
             Vec::from_iter(sources.iter().map(|it| Pixel { x: it.cell[0] as u16, y: it.cell[1] as u16 }.to_bits()));
         scheduler.trace_samples(replicate, Some(self.splat), &cells, indices.clone(), &mut |run| {
+            watch(&run);
             let places = ((run.first_index - indices.start) as usize * width + run.owner..).step_by(width);
             for (((place, &[red, green, blue, _]), &u), &v) in places.zip(run.radiance).zip(run.u[0]).zip(run.u[1]) {
                 (samples.radiance[place], samples.u[0][place], samples.u[1][place]) = ([red, green, blue, 1.0], u, v);
@@ -184,6 +151,6 @@ impl Tiling {
 }
 
 /// Returns how many samples of each source to trace at a time.
-fn step(sources: &[Source], grain: u32) -> u32 {
+pub(super) fn step(sources: &[Source], grain: u32) -> u32 {
     (TASK as usize / sources.len()).next_power_of_two().max(grain as usize) as u32
 }

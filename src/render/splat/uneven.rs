@@ -1,49 +1,51 @@
 //! Replicates in which each cell has a count of its own, for adaptive sampling.
 
-use bytemuck::Zeroable;
+use rayon::prelude::*;
 
-use super::{Gatherer, Tiling};
+use super::{Tiling, add::step};
 use crate::render::{
-    estimate::Moments,
+    estimate::Replicate,
     levels::Level,
-    region::{Block, Region},
     schedule::{Cell, Scheduler},
+    sources::Quarters,
 };
 
-/// Sparse blocks are traced this many at a time, which bounds the memory of their tiles.
-const BLOCKS_AT_ONCE: usize = 512;
-
 impl Tiling {
-    /// Returns the highest level among the four pixels around a cell, given that of each place in the image.
-    pub fn cell_level(&self, cell: [usize; 2], level: impl Fn(usize) -> Level) -> Level {
-        let [across, down] = self.splat.axes;
-        let [columns, rows] = [across.pixels_beside(cell[0]), down.pixels_beside(cell[1])];
-        rows.iter().flat_map(|y| columns.map(|x| level(y * across.pixels + x))).fold(0, Level::max)
+    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the sums of those
+    /// that a stop has not left unfinished.
+    pub fn fill(
+        &self,
+        (scheduler, seed): (&Scheduler, u64),
+        level: &(dyn Fn([usize; 2]) -> Option<Level> + Sync),
+        words: &mut [Cell],
+    ) -> Vec<([usize; 2], Quarters)> {
+        let (stride, together) = (self.stride(), (self.tiles.len() / 64).clamp(1, self.tiles_in_task(1)));
+        let fill = |(task, words): (usize, &mut [Cell])| {
+            let (mut sources, mut found) =
+                (self.sources(task * together..task * together + words.len() / stride), Vec::new());
+            sources.retain(|source| level(source.cell).is_some());
+            sources.sort_by_cached_key(|source| level(source.cell));
+            for alike in sources.chunk_by(|a, b| level(a.cell) == level(b.cell)) {
+                let (level, step) = (level(alike[0].cell).unwrap_or_default(), step(alike, scheduler.grain()));
+                let (count, mut sums) = (1 << level, vec![Quarters::default(); alike.len()]);
+                for start in (0..count).step_by(step as usize) {
+                    if scheduler.should_stop() {
+                        return found;
+                    }
+                    let samples = (Replicate { seed, count }, start..count.min(start + step));
+                    self.add(scheduler, alike, samples, (count as f32).recip(), words, &mut |run| {
+                        sums[run.owner].add(level, run)
+                    });
+                }
+                found.extend(alike.iter().map(|source| source.cell).zip(sums));
+            }
+            found
+        };
+        words.par_chunks_mut(together * stride).enumerate().with_max_len(1).flat_map_iter(fill).collect()
     }
 
-    /// Renders some blocks of the same image with a replicate for each seed. `keep` is given each pixel's place and
-    /// moments, unless the scheduler stopped first.
-    pub fn trace_blocks(
-        &self,
-        (scheduler, gatherer): (&Scheduler, &Gatherer),
-        blocks: &[Block],
-        seeds: &[u64],
-        level: &(dyn Fn(usize) -> Level + Sync),
-        mut keep: impl FnMut(usize, &Moments),
-    ) {
-        for blocks in blocks.chunks(BLOCKS_AT_ONCE) {
-            let (tiling, region) = (Self::new(self.splat, blocks), Region::of(blocks, self.splat.axes[0].pixels));
-            let (mut words, mut moments) =
-                (vec![Cell::zeroed(); tiling.words()], vec![Moments::default(); region.pixels]);
-            for &seed in seeds {
-                tiling.fill(scheduler, seed, &|cell| self.cell_level(cell, level), [0, 1], &mut words);
-                for (at, moments) in moments.iter_mut().enumerate() {
-                    let (block, pixel) = region.locate(at);
-                    gatherer.pixel(&tiling, &words, block, pixel).add_to(moments);
-                }
-                words.fill(Cell::zeroed());
-            }
-            moments.iter().enumerate().filter(|(_, it)| !it.is_empty()).for_each(|(at, it)| keep(region.place(at), it));
-        }
+    /// Marks every tile as having taken one sample, once all its cells are filled.
+    pub fn finish(&self, words: &mut [Cell]) {
+        words.iter_mut().step_by(self.stride()).for_each(|tile| tile.taken = 1);
     }
 }

@@ -4,7 +4,7 @@ use evenlight_image::{Layer, MAX_SIDE};
 use evenlight_io::Result;
 
 use super::{table::Table, value::Value};
-use crate::{Profile, Settings, description::Conventions};
+use crate::{Guiding, Profile, Settings, description::Conventions};
 
 pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
     table.allow(&["width", "height", "filter", "crop", "alpha"])?;
@@ -30,12 +30,14 @@ pub(super) fn read_render(
     settings: &mut Settings,
     conventions: &mut Conventions,
 ) -> Result<Option<String>> {
-    table.allow(&["spp", "sampler", "max_depth", "seed", "hide_emitters", "mend_normals"])?;
+    table.allow(&["spp", "sampler", "max_depth", "seed", "guiding", "hide_emitters", "mend_normals"])?;
     conventions.plain_normals = table.optional("mend_normals", Value::boolean)? == Some(false);
     settings.hide_emitters = table.optional("hide_emitters", Value::boolean)?.unwrap_or(false);
     settings.spp = table.optional("spp", |spp| spp.integer(1..=u32::MAX))?.unwrap_or(settings.spp);
     settings.seed = table.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(settings.seed);
     settings.max_depth = table.optional("max_depth", max_depth)?.unwrap_or(settings.max_depth);
+    let modes = [("auto", Guiding::Auto), ("on", Guiding::On), ("off", Guiding::Off)];
+    settings.guiding = table.optional("guiding", |mode| mode.choice("guiding", &modes))?.unwrap_or(settings.guiding);
     table.optional("sampler", sampler)
 }
 
