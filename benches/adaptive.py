@@ -2,6 +2,7 @@
 
 import math
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, median
@@ -12,28 +13,29 @@ import images
 import report
 from images import Array
 
-SEEDS = range(1, 6)
-
 
 @dataclass
 class Outcome:
     error: float
     spp: float
     seconds: float
+    errors: Sequence[float] = ()  # of each run
 
 
 def measure(args: Namespace, scene: Path, expected: Array, *flags: object) -> Outcome:
-    runs = [evenlight.render(args.render, scene, args.size, *flags, "--seed", seed) for seed in SEEDS]
+    runs = [evenlight.render(args.render, scene, args.size, "--sampler", "sobol", *flags, "--seed", seed) for seed in range(args.runs)]
+    squares = [images.relative_mse(run.image, expected) for run in runs]
     return Outcome(
-        math.sqrt(fmean(images.relative_mse(run.image, expected) for run in runs)),
+        math.sqrt(fmean(squares)),
         fmean(run.summary["spp"] for run in runs),
         median(run.summary["render_seconds"] for run in runs),
+        [math.sqrt(square) for square in squares],
     )
 
 
-def uniform_at(error: float, args: Namespace, scene: Path, expected: Array, replicates: int) -> Outcome:
-    """Interpolates, in logarithms, between the powers of two on either side of `error`."""
-    spp, coarse = replicates, None
+def uniform_at(ours: Outcome, args: Namespace, scene: Path, expected: Array, replicates: int) -> Outcome:
+    """Interpolates, in logarithms, between the powers of two on either side of our error."""
+    error, spp, coarse = ours.error, replicates * 2 ** max(0, int(math.log2(ours.spp / replicates / 1.5))), None
     while (fine := measure(args, scene, expected, "--spp", spp, "--replicates", replicates)).error > error:
         spp, coarse = 2 * spp, fine
         if 8 * spp > args.reference_spp:
@@ -47,9 +49,11 @@ def uniform_at(error: float, args: Namespace, scene: Path, expected: Array, repl
 def run(args: Namespace) -> None:
     scene = assets.locate(args.scene)
     expected = evenlight.reference(args.render, scene, args.size, args.reference_spp)
-    report.header("Replicates", "True error", "Samples", "Seconds", "Uniform samples", "Uniform seconds", "Sooner")
-    for replicates in (1, 8):
+    names = "Samples", "Seconds", "Uniform samples", "Uniform seconds"
+    report.header("Replicates", "True error", "Target met", *names, "Sooner")
+    for replicates in args.replicates or (1, 8):
         ours = measure(args, scene, expected, "--target-error", args.target_error, "--replicates", replicates)
-        uniform = uniform_at(ours.error, args, scene, expected, replicates)
+        uniform = uniform_at(ours, args, scene, expected, replicates)
         costs = [cell for each in (ours, uniform) for cell in (f"{each.spp:.0f}", f"{each.seconds:.3f}")]
-        report.row(str(replicates), f"{ours.error:.4f}", *costs, report.ratio(uniform.seconds, ours.seconds))
+        met = f"{sum(error <= args.target_error for error in ours.errors)} of {args.runs}"
+        report.row(str(replicates), f"{ours.error:.4f}", met, *costs, report.ratio(uniform.seconds, ours.seconds))

@@ -10,10 +10,10 @@ Array = NDArray[np.float64]
 Size = tuple[int, int]
 
 
-def read(path: Path) -> Array:
+def read(path: Path, prefix: str = "") -> Array:
     with OpenEXR.File(str(path), separate_channels=True) as file:
         channels = file.channels()
-        return np.array(np.stack([channels[c].pixels for c in "RGB"], -1), np.float64)
+        return np.array(np.stack([channels[prefix + c].pixels for c in "RGB"], -1), np.float64)
 
 
 def write(path: Path, image: Array) -> None:

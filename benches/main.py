@@ -69,6 +69,14 @@ def parser() -> argparse.ArgumentParser:
     verb.add_argument("--target-error", type=float, default=0.02, help="the root of the relMSE")
     verb.add_argument("--size", type=size, default="192x128", help="WxH")
     verb.add_argument("--reference-spp", type=count, default=16384, help="of the image taken as true")
+    verb.add_argument("--runs", type=count, default=20, help="of each kind")
+    verb.add_argument("--replicates", type=int, action="append", help="a row for each use, in place of 1 and 8")
+
+    verb = add("guiding", "guiding", "the time to equal error with --guiding auto over that with off")
+    verb.add_argument("scenes", nargs="+", help="names, or TOML or Mitsuba XML files")
+    verb.add_argument("--spp", type=count, default=1024, help="samples per pixel")
+    verb.add_argument("--size", type=size, default="192x108", help="WxH")
+    verb.add_argument("--pairs", type=count, help="test the error bars and the diff on this many guided pairs instead")
 
     verb = add("arrays", "arrays", "the array samplers against the better of sobol and supercube")
     verb.add_argument("scenes", nargs="*", default=list(assets.SIZES), help="names, or TOML or Mitsuba XML files")

@@ -16,7 +16,7 @@ const SHARES: [f32; 7] = [0.0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8];
 const PATIENCE: f32 = 1.1;
 /// Lobes cut up the strata of the sampler, which are worth most at the first vertex. There they are taken to raise the
 /// second moment by this times their share.
-const LOST_STRATA: f32 = 0.6;
+const LOST_STRATA: f32 = 1.0;
 /// The sky's lobes keep this share, so that they can still prove their use.
 const LEAST_SKY_SHARE: f32 = 0.1;
 /// Lobes change little from pass to pass, so their evidence fades only by this power of the rate of the other sums.
@@ -109,7 +109,7 @@ impl Learner {
 
     fn update_worths(&mut self) {
         let Sums { light, bounce, squares, .. } = self.sums;
-        let [first, best] = [std::env::var("k0").map_or(LOST_STRATA, |it| it.parse().unwrap()), 0.0].map(|loss| {
+        let [first, best] = [LOST_STRATA, 0.0].map(|loss| {
             let square = |at: usize| squares[at] * (1.0 + loss * SHARES[at]);
             let best = (1..SHARES.len()).min_by(|&a, &b| square(a).total_cmp(&square(b)));
             best.filter(|&best| square(best) < squares[0] * PATIENCE).unwrap_or(0)

@@ -17,24 +17,23 @@ use super::{
     levels::{DOUBLING, Level, Scale, Shares},
     pilot::{Pilot, Trained},
     schedule::{Cell, Scheduler},
-    sources::{CLASSES, Quarters, Sources},
-    trial::{Finished, Trial},
+    sources::{CLASSES, Finished, Sources, Summaries},
+    trial::{Trial, tamed},
 };
 
 /// The error is aimed this many of its uncertainties below the target, but within these shares of it.
 const MARGIN: f64 = 2.0;
-const AIMS: [f64; 2] = [0.8, 0.94];
+const AIMS: [f64; 2] = [0.8, 0.95];
 /// The uncertainty of any estimate of the error, since it has to guess the true values in the denominator of relMSE.
 const LEAST_UNCERTAINTY: f64 = 0.01;
 /// However much error the classes before have left, the rest is given at least this share of its usual part.
 const LEAST_ALLOWANCE: f64 = 0.3;
 /// The share of the time left that the image itself may take.
 const SHARE_OF_TIME: f64 = 0.88;
-/// Trials trace about one source in this many, and try a number of sources within these bounds.
-const TRIAL_SPACING: usize = 20;
-const TRIED: [usize; 2] = [640, 32768];
+/// The bounds on the number of sources that are tried again.
+const TRIED: [f64; 2] = [640.0, 32768.0];
 /// The first scale comes from rehearsals of this many sources, at a quarter of it or more.
-const REHEARSED: usize = 512;
+const REHEARSED: usize = 384;
 const MOST_REHEARSALS: u64 = 12;
 
 pub(crate) struct Outcome {
@@ -88,7 +87,7 @@ pub(super) fn render(
         let tally = relative_variances(estimates.len(), sources.pixels[0], |at| estimates[at]);
         (tally, 2.0 * sources.splat.map_or(1.0, |splat| splat.gain()))
     } else {
-        let tally = render.tally(&|at| estimates[at].mean.into());
+        let tally = render.terms(&|at| estimates[at].mean.into()).into_iter().fold(Tally::default(), Tally::with);
         (tally, render.scatter(tally))
     };
     let error = (!scheduler.has_stopped()).then(|| (tally.sum / estimates.len() as f64).sqrt());
@@ -122,22 +121,9 @@ impl Adaptive<'_> {
         let (mut left, mut paths, mut rehearsal) = (sources.len() as f64, 0.0, None);
         for (class, members) in (0..CLASSES).map(|it| (it, sources.members(it))).filter(|(_, it)| !it.is_empty()) {
             let (shares, guess) = self.pilot.shares(&members);
-            let (rehearsed, weight) =
-                *rehearsal.get_or_insert_with(|| self.rehearse(scheduler, &members, &shares, guess));
-            let (tally, promised) =
-                (self.tally(&|at| self.pilot.pixel(at)), self.trials.iter().map(|it| it.1).sum::<f64>());
-            // The rehearsal counts as a few more trials, since the first class alone may have been lucky.
-            let measured = if promised > 0.0 { tally.sum / promised } else { 0.0 };
-            let factor = (measured * tally.count + rehearsed * weight) / (tally.count + weight);
-
-            let goal =
-                self.goal(uncertainty(self.scatter(tally) * tally.unevenness() * (1.0 - left / sources.len() as f64)));
-            let allowance = ((goal * sources.len() as f64 - factor * promised) / left).max(LEAST_ALLOWANCE * goal);
-            let scale = self.scale(
-                &shares,
-                allowance / factor,
-                (self.affordable_paths(scheduler) - paths * (replicates - 1.0)) / (left * replicates),
-            );
+            let rehearsed = *rehearsal.get_or_insert_with(|| self.rehearse(scheduler, &members, &shares, guess));
+            let most_count = (self.affordable_paths(scheduler) - paths * (replicates - 1.0)) / (left * replicates);
+            let scale = self.scale(&shares, self.allowance(rehearsed, left), most_count);
             scheduler.expect((paths * (replicates - 1.0) + shares.count(scale) * left * replicates) as u64);
             members.iter().enumerate().for_each(|(number, &at)| self.levels[at] = shares.level(number, scale));
 
@@ -154,6 +140,20 @@ impl Adaptive<'_> {
             }
             paths += shares.count(scale) * members.len() as f64;
         }
+    }
+
+    /// Returns the [variance](Shares::variance) at which the `left` sources bring the image to its goal. `rehearsed` is
+    /// the first idea of the factor from that to relMSE.
+    fn allowance(&self, rehearsed: f64, left: f64) -> f64 {
+        let (terms, all) = (self.terms(&|at| self.pilot.pixel(at)), self.sources.len() as f64);
+        let (tally, promised) = (tamed(&terms), self.trials.iter().map(|it| it.1).sum::<f64>());
+        // The rehearsal counts as some more trials, since the first class alone may have been lucky.
+        let (measured, weight) = (if promised > 0.0 { tally.sum / promised } else { 0.0 }, REHEARSED as f64 / 4.0);
+        let factor = (measured * tally.count + rehearsed * weight) / (tally.count + weight);
+        // The firefly that was left out is in one replicate alone.
+        let spent = factor * promised + (terms.iter().sum::<f64>() - tally.sum) / f64::from(self.settings.replicates);
+        let goal = self.goal(uncertainty(self.scatter(tally) * tally.unevenness() * (1.0 - left / all)));
+        ((goal * all - spent) / left).max(LEAST_ALLOWANCE * goal) / factor
     }
 
     /// Traces the replicate `number` at the levels of the first, or lower if the time has run short.
@@ -175,41 +175,26 @@ impl Adaptive<'_> {
         derive_seed(Replicate::new(self.settings.seed, replicate, 0).seed, class as u64)
     }
 
-    fn trace_class(
-        &mut self,
-        scheduler: &Scheduler,
-        replicate: u32,
-        class: usize,
-        members: &[usize],
-    ) -> Vec<(usize, Quarters)> {
+    fn trace_class(&mut self, scheduler: &Scheduler, replicate: u32, class: usize, members: &[usize]) -> Summaries {
         let (seed, Self { sources, levels, words, layout, .. }) = (self.seed(replicate, class), self);
         if let Some((tiling, _)) = &layout.splats {
             let level = |cell| (sources.class(sources.at(cell)) == class).then(|| levels[sources.at(cell)]);
-            return tiling
-                .fill((scheduler, seed), &level, words)
-                .into_iter()
-                .map(|(cell, sums)| (sources.at(cell), sums))
-                .collect();
+            let tasks = tiling.fill((scheduler, seed), &level, words).into_iter();
+            return tasks.map(|task| task.into_iter().map(|(cell, it)| (sources.at(cell), it)).collect()).collect();
         }
-        let found = sources.quarters((scheduler, seed), members.iter().map(|&at| (at, levels[at])).collect());
-        found.iter().for_each(|&(at, sums)| words[at] = Cell { sum: sums.sum(), taken: 1 << levels[at] });
+        let found = sources.summarise((scheduler, seed), members.iter().map(|&at| (at, levels[at])));
+        found.iter().flatten().for_each(|&(at, summary)| words[at] = Cell { sum: summary.sum, taken: 1 << levels[at] });
         found
     }
 
-    /// Tells the pilot of sources that have been traced at their levels, and returns them in order.
-    fn note(&mut self, found: Vec<(usize, Quarters)>) -> Vec<Finished> {
-        let note = |(at, sums): (usize, Quarters)| {
-            let (level, suspicion) = (self.levels[at], self.pilot.note(at, self.levels[at], &sums));
-            Finished { at, level, mean: self.pilot.mean(at), suspicion }
-        };
-        let mut finished = Vec::from_iter(found.into_iter().map(note));
-        finished.sort_by_key(|it| it.at);
-        finished
+    /// Tells the pilot of sources that have been traced at their levels.
+    fn note(&mut self, found: Summaries) -> Vec<Finished> {
+        found.iter().flatten().map(|(at, summary)| self.pilot.note(*at, self.levels[*at], summary)).collect()
     }
 
     /// Finds the factor from the variance of `shares` to relMSE, on a few sources whose samples are thrown away. It
-    /// starts well below `guess`, which makes a wrong one cheap. Also returns the number of trials that it is worth.
-    fn rehearse(&mut self, scheduler: &mut Scheduler, members: &[usize], shares: &Shares, guess: f64) -> (f64, f64) {
+    /// starts well below `guess`, which makes a wrong one cheap.
+    fn rehearse(&mut self, scheduler: &mut Scheduler, members: &[usize], shares: &Shares, guess: f64) -> f64 {
         let (sources, stride) = (self.sources, members.len().div_ceil(REHEARSED));
         let (mut factor, seed) = (guess, Replicate::new(self.settings.seed, u32::MAX, 0).seed);
         let mut ceiling = 4 * DOUBLING;
@@ -221,13 +206,13 @@ impl Adaptive<'_> {
             numbers.clone().for_each(|number| self.levels[members[number]] = shares.level(number, scale));
             let (chosen, seed) =
                 (numbers.map(|number| (members[number], self.levels[members[number]])), derive_seed(seed, round));
-            let found = scheduler.timed(|scheduler| sources.quarters((scheduler, seed), chosen.collect()));
+            let found = scheduler.timed(|scheduler| sources.summarise((scheduler, seed), chosen));
             let finished = self.note(found);
             if scheduler.has_stopped() || self.settings.target_error.is_none() {
                 break;
             }
             let trial = Trial::new((sources, scheduler), seed, &finished, 2 * REHEARSED.max(finished.len()) - 1);
-            factor = trial.tally(sources.pixels, &|at| self.pilot.pixel(at)).sum
+            factor = tamed(&trial.terms(sources.pixels, &|at| self.pilot.pixel(at))).sum
                 / finished.len() as f64
                 / shares.variance(scale);
             let wanted = self.scale(shares, self.goal(0.0) / factor, most_count);
@@ -236,7 +221,7 @@ impl Adaptive<'_> {
             }
             ceiling = (wanted - 2 * DOUBLING).min(scale + 4 * DOUBLING);
         }
-        (factor, (self.tried() / CLASSES).min(REHEARSED) as f64 / 2.0)
+        factor
     }
 
     /// Returns the scale for a variance or a count. With no target error, only the count limits it.
@@ -251,17 +236,16 @@ impl Adaptive<'_> {
         aim * aim * f64::from(self.settings.replicates) * self.settings.pixels() as f64 / self.sources.len() as f64
     }
 
-    /// Returns the number of sources to try again, in all. A cell costs two runs, and trials are of one replicate.
+    /// Returns the number of sources to try again, in all. The margin below the target costs about 4 / √n of the time
+    /// for n of them, and this many make the least sum of that and their own cost.
     fn tried(&self) -> usize {
-        let paths = self.sources.len() * (self.settings.replicates as usize).min(TRIAL_SPACING / 2);
-        (paths / TRIAL_SPACING / if self.sources.splat.is_some() { 2 } else { 1 }).clamp(TRIED[0], TRIED[1])
+        // A cell costs two runs, and trials are of one replicate.
+        let runs = self.sources.len() as f64 * f64::from(self.settings.replicates.min(8));
+        (runs * if self.sources.splat.is_some() { 1.0 } else { 2.0 }).powf(2.0 / 3.0).clamp(TRIED[0], TRIED[1]) as usize
     }
 
-    fn tally(&self, image: &impl Fn(usize) -> Vec3) -> Tally {
-        self.trials
-            .iter()
-            .map(|(trial, _)| trial.tally(self.sources.pixels, image))
-            .fold(Tally::default(), Tally::merged)
+    fn terms(&self, image: &impl Fn(usize) -> Vec3) -> Vec<f64> {
+        self.trials.iter().flat_map(|(trial, _)| trial.terms(self.sources.pixels, image)).collect()
     }
 
     /// The sources that were tried stand for all, and the image's own errors scatter too. Returns the factor of that.

@@ -116,7 +116,7 @@ impl Tally {
         self.merged(Self { count: 1.0, sum: term, sum_of_squares: term * term })
     }
 
-    pub fn merged(self, other: Self) -> Self {
+    fn merged(self, other: Self) -> Self {
         let sum_of_squares = self.sum_of_squares + other.sum_of_squares;
         Self { count: self.count + other.count, sum: self.sum + other.sum, sum_of_squares }
     }

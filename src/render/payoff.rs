@@ -15,14 +15,15 @@ use rayon::prelude::*;
 use super::{estimate::Replicate, schedule::Scheduler, training::spread_pixels};
 use crate::{filter::Splat, integrator::Integrator, scene::Scene};
 
-/// The budgets, of which a render takes the largest that is at most an eighth of its own paths. A guide gains about a
-/// fifth with each step, which makes a sixteenth the best share.
-const BUDGETS: [usize; 4] = [1 << 18, 1 << 20, 1 << 22, 1 << 24];
-const LEAST_RATIO: f64 = 8.0;
+/// The least and the greatest budget, as powers of two.
+const BUDGETS: [u32; 2] = [18, 24];
+/// A render takes the largest budget that is at most its own paths over this. A guide gains about a tenth with each
+/// doubling, which makes a sixteenth the best share.
+const PATHS_OVER_BUDGET: f64 = 12.0;
+/// A render with fewer paths would not win back the least budget.
+const FEWEST_PATHS: f64 = (1 << 21) as f64;
 /// A time limit is taken to allow this many paths a second, as a few cores trace in a room.
 const NOMINAL_RATE: f64 = 2e6;
-/// A guide is taken to divide the variance by this.
-const NOMINAL_GAIN: f64 = 2.0;
 /// A scene is indoors if this share of the paths that meet a surface meet two more.
 const ENCLOSURE: f64 = 0.6;
 /// The least relative variance of a path that is worth a guide, with a BVH and without. Rays are so quick without
@@ -41,7 +42,7 @@ pub(crate) fn budget(scene: &Scene, settings: &Settings) -> Option<usize> {
         GuidingCase::Off => false,
         GuidingCase::On => true,
         GuidingCase::Auto => {
-            let is_long = || paths() >= BUDGETS[0] as f64 * LEAST_RATIO;
+            let is_long = || paths() >= FEWEST_PATHS;
             // Other estimators are chosen to be studied as they are.
             (settings.strategy, settings.light_choice) == (Strategy::Mis, LightChoice::Tree)
                 && (settings.target_error.is_some() || is_long())
@@ -50,15 +51,15 @@ pub(crate) fn budget(scene: &Scene, settings: &Settings) -> Option<usize> {
                 && is_long()
         }
     };
-    let fits = |&budget: &usize| budget as f64 * LEAST_RATIO <= paths();
-    (is_guided && settings.max_depth.is_none_or(|depth| depth > 1))
-        .then(|| BUDGETS.into_iter().rev().find(fits).unwrap_or(BUDGETS[0]))
+    let exponent = || ((paths() / PATHS_OVER_BUDGET).log2() as u32).clamp(BUDGETS[0], BUDGETS[1]);
+    (is_guided && settings.max_depth.is_none_or(|depth| depth > 1)).then(|| 1 << exponent())
 }
 
 /// Returns about how many paths the guided image will take.
 fn expected_paths(settings: &Settings, noise: impl FnOnce() -> f64) -> f64 {
     let pixels = settings.pixels() as f64;
-    let gain = NOMINAL_GAIN * Splat::new(settings, &Sobol).map_or(1.0, |splat| splat.gain());
+    // What the guide gains about makes up for the fireflies that the probe leaves out.
+    let gain = Splat::new(settings, &Sobol).map_or(1.0, |splat| splat.gain());
     let for_error = settings.target_error.map(|error| pixels * noise() / (gain * error * error));
     let limits = for_error.into_iter().chain(settings.time_limit.map(|seconds| seconds * NOMINAL_RATE));
     limits.reduce(f64::min).unwrap_or(pixels * f64::from(settings.spp))

@@ -4,29 +4,32 @@
 
 use evenlight_image::relmse::DARKNESS;
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::{
-    estimate::window,
-    levels::{Level, Shares},
+    levels::{Level, MAX_LEVEL, Shares},
     schedule::Scheduler,
-    sources::{Quarters, Sources},
+    sources::{Finished, Sources, Summary},
 };
 
-/// Variance is taken to fall as this power of the count, which is 1 for Monte Carlo and 1.5 for stratified edges.
-/// Guided renders are of rooms, where strata do little.
-const RATES: [f32; 2] = [1.4, 1.1];
-/// The assumed variance of a source that may hold an unseen sliver of a lamp, over the lamp's relative brightness.
-const SLIVER_PROBABILITIES: [f32; 2] = [0.1, 0.01];
-/// A neighbour that is less than this many times as bright may be noise.
-const LEAST_CONTRAST: f32 = 3.0;
+/// How far the readings of one kind of render are trusted.
+struct Model {
+    /// Variance is taken to fall as this power of the count, which is 1 for Monte Carlo and 1.5 for stratified edges.
+    rate: f32,
+    /// The variance of a source that may hold an unseen sliver of a lamp, over the lamp's relative brightness.
+    sliver: f32,
+    /// The weight of the pilot's variance, beside that of a source that has taken its samples.
+    pilot_weight: f32,
+}
+
+const UNGUIDED: Model = Model { rate: 1.4, sliver: 0.2, pilot_weight: 0.05 };
+/// Guided renders are of rooms, where strata do little, and their pilot is large.
+const GUIDED: Model = Model { rate: 1.1, sliver: 0.01, pilot_weight: 0.3 };
 /// Training serves as the pilot if it has this many paths in a pixel.
 const FEWEST_TRAINED: f64 = 4.0;
-/// The weight of a pilot's variance, beside that of a source that has taken its samples.
-const PILOT_WEIGHTS: [f32; 2] = [0.05, 0.3];
-/// Variances are blurred with this kernel, but a thin feature keeps that much of its own.
+/// A neighbour that is less than this many times as bright may be noise.
+const LEAST_CONTRAST: f32 = 3.0;
+/// Variances are blurred with this kernel.
 const KERNEL: [f32; 7] = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
-const OWN_WEIGHT: f32 = 0.1;
 
 /// The sums over the training paths of one pixel.
 #[derive(Clone, Copy, Default)]
@@ -38,107 +41,108 @@ pub(super) struct Trained {
     pub squares: Vec3,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Reading {
-    mean: Vec3,
-    count: f32,
-    /// The relative variance of one sample, and how far it is trusted.
-    variance: f32,
-    weight: f32,
-}
-
+/// Each list has an entry for each source.
 pub(super) struct Pilot<'a> {
     sources: &'a Sources,
-    readings: Vec<Reading>,
-    /// This is 1 if the render is guided, and picks from the pairs of constants.
-    kind: usize,
+    model: Model,
+    /// The latest mean, and the number of its samples.
+    means: Vec<(Vec3, f32)>,
+    /// The relative variance of one sample, and how far that is trusted.
+    variances: Vec<f32>,
+    weights: Vec<f32>,
+    /// For each level, the variance of one sample over that of the mean of so many.
+    gains: [f32; MAX_LEVEL as usize + 1],
 }
 
 impl<'a> Pilot<'a> {
+    /// `trained` is empty unless the render is guided.
     pub fn new(sources: &'a Sources, scheduler: &mut Scheduler, seed: u64, trained: &[Trained]) -> Self {
-        let kind = usize::from(!trained.is_empty());
-        let mut pilot = Self { sources, readings: vec![Reading::default(); sources.len()], kind };
+        let (model, length) = (if trained.is_empty() { UNGUIDED } else { GUIDED }, sources.len());
+        let (means, variances, weights) = (vec![(Vec3::ZERO, 0.0); length], vec![0.0; length], vec![0.0; length]);
+        let gains = std::array::from_fn(|level| (level as f32 * model.rate).exp2());
+        let mut pilot = Self { sources, model, means, variances, weights, gains };
         if trained.iter().map(|pixel| f64::from(pixel.count)).sum::<f64>() > FEWEST_TRAINED * trained.len() as f64 {
-            let mut latest = Reading::default();
-            for (at, reading) in pilot.readings.iter_mut().enumerate() {
+            let mut latest = Default::default();
+            for at in 0..length {
                 // The rare pixel that training has missed takes after the one before it.
                 if let Trained { count: count @ 2.0.., emitted, scattered, squares } = trained[sources.pixel_under(at)]
                 {
                     let (mean, variance) =
                         ((emitted + scattered) / count, (squares - scattered * scattered / count) / (count - 1.0));
-                    latest = Reading { mean, count, variance: relative(variance, mean), weight: PILOT_WEIGHTS[1] };
+                    latest = ((mean, count), relative(variance, mean));
                 }
-                *reading = latest;
+                (pilot.means[at], pilot.variances[at]) = latest;
             }
-            return pilot;
+        } else {
+            scheduler.expect(32 * length as u64);
+            let tasks =
+                scheduler.timed(|scheduler| sources.summarise((scheduler, seed), (0..length).map(|at| (at, 1))));
+            tasks.into_iter().flatten().for_each(|(at, summary)| _ = pilot.note(at, 1, &summary));
         }
-        scheduler.expect(32 * sources.len() as u64);
-        let all = (0..sources.len()).map(|at| (at, 1)).collect();
-        for (at, quarters) in scheduler.timed(|scheduler| sources.quarters((scheduler, seed), all)) {
-            pilot.note(at, 1, &quarters);
-            pilot.readings[at].weight = PILOT_WEIGHTS[0];
-        }
+        pilot.weights.fill(pilot.model.pilot_weight);
         pilot
     }
 
-    /// Takes the samples of a source at some level, and returns about how much relative variance they have left.
-    pub fn note(&mut self, at: usize, level: Level, quarters: &Quarters) -> f32 {
-        let ((mean, variance, part), reading) = (quarters.moments(level), &mut self.readings[at]);
-        (reading.mean, reading.count) = (mean, (1u32 << level) as f32);
-        if let Some(variance) = variance {
-            (reading.variance, reading.weight) = (relative(variance, mean) * part.powf(RATES[self.kind]), 1.0);
+    /// Takes the samples of a source at some level.
+    pub fn note(&mut self, at: usize, level: Level, summary: &Summary) -> Finished {
+        let mean = summary.mean(level);
+        self.means[at] = (mean, (1u32 << level) as f32);
+        if level > 0 {
+            let variance = relative(summary.variance, mean) * self.gains[usize::from(level.saturating_sub(2))];
+            (self.variances[at], self.weights[at]) = (variance, 1.0);
         }
-        variance.map_or(reading.variance, |variance| relative(variance, mean) * part / reading.count)
-    }
-
-    /// Returns the latest mean of a source.
-    pub fn mean(&self, at: usize) -> Vec3 {
-        self.readings[at].mean
+        Finished { at, level, mean, suspicion: self.variances[at] / self.gains[usize::from(level)] }
     }
 
     /// Returns the best guess so far of a pixel.
     pub fn pixel(&self, pixel: usize) -> Vec3 {
-        let readings = self.sources.over(pixel).map(|at| self.readings[at]);
-        let count: f32 = readings.iter().map(|it| it.count).sum();
-        readings.iter().map(|it| it.mean * (it.count / count.max(1.0))).sum()
+        let means = self.sources.over(pixel).map(|at| self.means[at]);
+        let total: f32 = means.iter().map(|&(_, count)| count).sum();
+        means.iter().map(|&(mean, count)| mean * (count / total.max(1.0))).sum()
     }
 
     /// Returns the shares of some sources, and the factor from their [variance](Shares::variance) to the relMSE that
     /// the readings alone suggest.
     pub fn shares(&self, members: &[usize]) -> (Shares, f64) {
-        let (width, reach) = (self.sources.width(), KERNEL.len() / 2);
-        let taps = |at: usize, length: usize| {
-            (at.saturating_sub(reach)..length.min(at + reach + 1)).map(move |it| (it, KERNEL[it + reach - at]))
-        };
-        let add = |sum: [f32; 2], (values, factor): ([f32; 2], f32)| [0, 1].map(|at| sum[at] + values[at] * factor);
-        let blur_row = |row: &'_ [Reading]| {
-            let values = Vec::from_iter(row.iter().map(|it| [it.variance * it.weight, it.weight]));
-            Vec::from_iter(
-                (0..width).map(|x| taps(x, width).map(|(x, factor)| (values[x], factor)).fold([0.0; 2], add)),
-            )
-        };
-        let rows: Vec<Vec<[f32; 2]>> = self.readings.par_chunks(width).with_min_len(16).map(blur_row).collect();
+        let width = self.sources.width();
+        let blur = |values: &[f32]| filter(values, width, &KERNEL, |sum, value, factor| sum + value * factor);
+        let weighted =
+            Vec::from_iter(self.variances.iter().zip(&self.weights).map(|(variance, weight)| variance * weight));
+        let (sums, weights) = (blur(&weighted), blur(&self.weights));
+        let brightness = Vec::from_iter(self.means.iter().map(|(mean, _)| mean.element_sum() / 3.0));
+        let brightest = filter(&brightness, width, &[1.0; 3], |most, value, _| if value > most { value } else { most });
         let variance = |&at: &usize| {
-            let [sum, weight] =
-                taps(at / width, rows.len()).map(|(y, factor)| (rows[y][at % width], factor)).fold([0.0; 2], add);
-            (sum / weight.max(f32::MIN_POSITIVE)).max(OWN_WEIGHT * self.readings[at].variance) + self.sliver(at)
+            // Every sample so far may have missed a sliver of a far brighter neighbour.
+            let contrast = (brightest[at] - brightness[at]) / (brightness[at].powi(2) + DARKNESS as f32).sqrt();
+            let sliver =
+                if contrast > LEAST_CONTRAST && contrast.is_finite() { self.model.sliver * contrast } else { 0.0 };
+            sums[at] / weights[at] + sliver
         };
-        let variances: Vec<f32> = members.par_iter().with_min_len(1024).map(variance).collect();
-        let (shares, mean) = (
-            Shares::new(&variances, RATES[self.kind]),
-            variances.iter().map(|&it| f64::from(it)).sum::<f64>() / members.len() as f64,
-        );
+        let variances = Vec::from_iter(members.iter().map(variance));
+        let shares = Shares::new(&variances, self.model.rate);
+        let mean = variances.iter().map(|&it| f64::from(it)).sum::<f64>() / members.len() as f64;
         let factor = mean / shares.variance_of_one() / self.sources.splat.map_or(1.0, |splat| splat.gain());
         (shares, factor)
     }
+}
 
-    /// Returns the variance of a sliver of a far brighter neighbour, which every sample so far may have missed.
-    fn sliver(&self, at: usize) -> f32 {
-        let around = window(at, self.sources.width(), self.readings.len()).flatten();
-        let (mean, brightest) = (self.mean(at), around.fold(Vec3::ZERO, |most, other| most.max(self.mean(other))));
-        let contrast = relative((brightest - mean) * (brightest - mean), mean).sqrt();
-        if contrast > LEAST_CONTRAST { SLIVER_PROBABILITIES[self.kind] * contrast } else { 0.0 }
-    }
+/// Folds the neighbours of each value of a grid into 0, with their factors in `kernel`: along the rows, and then down.
+fn filter(values: &[f32], width: usize, kernel: &[f32], fold: impl Fn(f32, f32, f32) -> f32) -> Vec<f32> {
+    let pass = |values: &[f32], line: usize, stride: usize| {
+        let mut results = vec![0.0; values.len()];
+        for (results, values) in results.chunks_mut(line).zip(values.chunks(line)) {
+            for (tap, &factor) in kernel.iter().enumerate() {
+                let [behind, ahead] = [(kernel.len() / 2).saturating_sub(tap), tap.saturating_sub(kernel.len() / 2)]
+                    .map(|it| (it * stride).min(line));
+                results[behind..]
+                    .iter_mut()
+                    .zip(&values[ahead..])
+                    .for_each(|(result, &value)| *result = fold(*result, value, factor));
+            }
+        }
+        results
+    };
+    pass(&pass(values, width, 1), values.len(), width)
 }
 
 /// Divides a variance as relMSE does. A source that is not finite gets 0: it stays so, and is reported.

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use evenlight_samplers::Pixel;
 use evenlight_scene::Settings;
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::{
     estimate::Replicate,
-    levels::Level,
+    levels::{Level, MAX_LEVEL},
     schedule::{PART, Scheduler, TASK},
 };
 use crate::{filter::Splat, integrator::Traced};
@@ -76,41 +76,79 @@ impl Sources {
         [first, first + 1, first + self.width(), first + self.width() + 1]
     }
 
-    /// Traces each of the `chosen` sources at its level, and has `add` sum up its samples from `start`. The result is
-    /// in no particular order, and lacks those that a stop left unfinished.
-    pub fn trace<T: Clone + Send + Sync>(
+    /// Traces each of the `chosen` sources at its level, has `add` sum up its samples from `start`, and returns what
+    /// `finish` makes of each. Each task has a list, which is empty if a stop left it unfinished.
+    pub fn trace<T: Clone + Sync, U: Send>(
         &self,
         (scheduler, seed): (&Scheduler, u64),
-        mut chosen: Vec<(usize, Level)>,
-        start: T,
-        add: impl Fn(&mut T, (usize, Level), &Traced) + Sync,
-    ) -> Vec<(usize, T)> {
+        chosen: impl Iterator<Item = (usize, Level)>,
+        (start, add): (T, impl Fn(&mut T, (usize, Level), &Traced) + Sync),
+        finish: impl Fn(T, Level) -> U + Sync,
+    ) -> Vec<Vec<(usize, U)>> {
+        let mut by_level = vec![Vec::new(); usize::from(MAX_LEVEL) + 1];
+        chosen.for_each(|(at, level)| by_level[usize::from(level)].push(at));
         // The longest tasks go first, so that the threads end together.
-        chosen.sort_by_key(|&(_, level)| std::cmp::Reverse(level));
-        let by_level = chosen.chunk_by(|a, b| a.1 == b.1);
-        let tasks = Vec::from_iter(by_level.flat_map(|alike| alike.chunks(TASK.div_ceil(1 << alike[0].1) as usize)));
-        let trace = |task: &[(usize, Level)]| {
-            let points = task.iter().map(|&(at, _)| self.point(at));
+        let tasks = (0..=MAX_LEVEL)
+            .zip(&by_level)
+            .rev()
+            .flat_map(|(level, all)| all.chunks(TASK.div_ceil(1 << level) as usize).map(move |task| (level, task)));
+        let trace = |(level, task): (Level, &[usize])| {
+            let points = task.iter().map(|&at| self.point(at));
             let points = Vec::from_iter(points.map(|[x, y]| Pixel { x: x as u16, y: y as u16 }.to_bits()));
-            let (count, mut sums) = (1 << task[0].1, Vec::from_iter(task.iter().map(|&(at, _)| (at, start.clone()))));
+            let (count, mut sums) = (1 << level, vec![start.clone(); task.len()]);
             for first in (0..count).step_by(PART as usize) {
                 if scheduler.should_stop() {
                     return Vec::new();
                 }
-                let (indices, sink) = (first..count.min(first + PART), &mut |run: Traced| {
-                    add(&mut sums[run.owner].1, task[run.owner], &run)
-                });
-                scheduler.trace_samples(Replicate { seed, count }, self.splat, &points, indices, sink);
+                let sink = &mut |run: Traced| add(&mut sums[run.owner], (task[run.owner], level), &run);
+                scheduler.trace_samples(
+                    Replicate { seed, count },
+                    self.splat,
+                    &points,
+                    first..count.min(first + PART),
+                    sink,
+                );
             }
-            sums
+            task.iter().zip(sums).map(|(&at, sums)| (at, finish(sums, level))).collect()
         };
-        Vec::from_iter(tasks.into_par_iter().with_max_len(1).map(trace).collect::<Vec<_>>().into_iter().flatten())
+        Vec::from_iter(tasks).into_par_iter().with_max_len(1).map(trace).collect()
     }
 
-    /// Traces them in the same way, and sums up their quarters.
-    pub fn quarters(&self, randomisation: (&Scheduler, u64), chosen: Vec<(usize, Level)>) -> Vec<(usize, Quarters)> {
-        self.trace(randomisation, chosen, Quarters::default(), |sums, (_, level), run| sums.add(level, run))
+    /// Traces them in the same way, and summarises each.
+    pub fn summarise(
+        &self,
+        randomisation: (&Scheduler, u64),
+        chosen: impl Iterator<Item = (usize, Level)>,
+    ) -> Summaries {
+        let add = |sums: &mut Quarters, (_, level), run: &Traced| sums.add(level, run);
+        self.trace(randomisation, chosen, (Quarters::default(), add), Quarters::summary)
     }
+}
+
+/// Lists of sources and their summaries, in no particular order.
+pub(super) type Summaries = Vec<Vec<(usize, Summary)>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Summary {
+    pub sum: [f64; 3],
+    /// The variance among the means of its quarters, or of its samples if it has fewer than four.
+    pub variance: Vec3,
+}
+
+impl Summary {
+    pub fn mean(&self, level: Level) -> Vec3 {
+        (DVec3::from(self.sum) / f64::from(1u32 << level)).as_vec3()
+    }
+}
+
+/// A source that has taken its samples.
+#[derive(Clone, Copy)]
+pub(super) struct Finished {
+    pub at: usize,
+    pub level: Level,
+    pub mean: Vec3,
+    /// About how much relative variance it has left.
+    pub suspicion: f32,
 }
 
 /// The sums of the four quarters of a source's samples. How they differ tells its noise, with much of the gain of
@@ -130,16 +168,11 @@ impl Quarters {
         }
     }
 
-    pub fn sum(&self) -> [f64; 3] {
-        [0, 1, 2].map(|channel| self.0.iter().map(|quarter| quarter[channel]).sum())
-    }
-
-    /// Returns the mean, the variance of a quarter's mean, and the count of a quarter. A single sample has no variance.
-    pub fn moments(&self, level: Level) -> (Vec3, Option<Vec3>, f32) {
-        let (parts, count) = (1 << level.min(2), (1u32 << level.saturating_sub(2)) as f32);
-        let means = self.0[..parts].iter().map(|sum| Vec3::from(sum.map(|it| it as f32)) / count);
-        let mean = means.clone().sum::<Vec3>() / parts as f32;
-        let squares: Vec3 = means.map(|it| (it - mean) * (it - mean)).sum();
-        (mean, (parts > 1).then(|| squares / (parts - 1) as f32), count)
+    pub fn summary(self, level: Level) -> Summary {
+        let (parts, count) =
+            (&self.0.map(DVec3::from)[..1 << level.min(2)], f64::from(1u32 << level.saturating_sub(2)));
+        let sum: DVec3 = parts.iter().sum();
+        let squares: DVec3 = parts.iter().map(|part| part - sum / parts.len() as f64).map(|it| it * it).sum();
+        Summary { sum: sum.into(), variance: (squares / (count * count * (parts.len() - 1).max(1) as f64)).as_vec3() }
     }
 }

@@ -1,5 +1,7 @@
 //! Measures the relMSE of one replicate by tracing a few of its sources again, which costs far less than a second render.
 
+use std::collections::HashMap;
+
 use evenlight_samplers::integrate::derive_seed;
 use evenlight_simd::{Float, with_baseline};
 use glam::{DVec3, DVec4, Vec3, Vec4};
@@ -8,22 +10,12 @@ use super::{
     estimate::{Estimate, Tally},
     levels::Level,
     schedule::Scheduler,
-    sources::Sources,
+    sources::{Finished, Sources},
 };
 use crate::{filter::Splat, integrator::Traced};
 
 /// Too few sources make up for that by being tried up to this many times.
 const MOST_REPEATS: usize = 32;
-
-/// A source that has taken its samples.
-#[derive(Clone, Copy)]
-pub(super) struct Finished {
-    pub at: usize,
-    pub level: Level,
-    pub mean: Vec3,
-    /// About how much relative variance it has left.
-    pub suspicion: f32,
-}
 
 /// How two runs of one source differ.
 struct Discrepancy {
@@ -83,7 +75,7 @@ impl Trial {
     }
 
     /// Returns what the sources add to the relative squared errors of an image of this size, given each of its pixels.
-    pub fn tally(&self, size: [usize; 2], image: &impl Fn(usize) -> Vec3) -> Tally {
+    pub fn terms(&self, size: [usize; 2], image: &impl Fn(usize) -> Vec3) -> Vec<f64> {
         let of_pixel = |&(at, difference): &(usize, Vec4)| {
             // The image takes a cell's excess weight back.
             let half = (difference.truncate() - image(at) * difference.w) / 2.0;
@@ -92,8 +84,14 @@ impl Trial {
         };
         let terms = self.0.iter().map(|it| it.weight * it.pixels.iter().map(of_pixel).sum::<f64>());
         // Pixels that are not finite are left to the image itself.
-        terms.filter(|term| term.is_finite()).fold(Tally::default(), Tally::with)
+        terms.filter(|term| term.is_finite()).collect()
     }
+}
+
+/// Tallies the terms of trials, with the largest lowered to the next. One firefly says little of sources yet to come.
+pub(super) fn tamed(terms: &[f64]) -> Tally {
+    let [_, second] = terms.iter().fold([0.0f64; 2], |[first, second], &it| [first.max(it), second.max(first.min(it))]);
+    terms.iter().map(|term| term.min(second)).fold(Tally::default(), Tally::with)
 }
 
 /// Returns for each tap of a source its pixel, if that exists, and one over the integral of that pixel's filter.
@@ -112,7 +110,7 @@ fn reach(sources: &Sources, at: usize) -> Vec<Option<(usize, f32)>> {
     down.iter().flat_map(|&row| across.iter().map(move |column| column.zip(row).map(join))).collect()
 }
 
-/// Returns for each tap of each source the means of the weighted radiance and of the weight. A stop leaves all out.
+/// Returns for each tap of each source the means of the weighted radiance and of the weight. A stop leaves taps out.
 fn responses((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Vec<Vec4>> {
     let add = |sums: &mut Vec<DVec4>, (at, level): (usize, Level), run: &Traced| {
         let weights =
@@ -127,11 +125,11 @@ fn responses((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[
             sums.iter_mut().zip(products).for_each(|(sum, weight)| *sum += value * f64::from(weight));
         }
     };
-    let (chosen, taps) = (picked.iter().map(|it| (it.at, it.level)).collect(), sources.splat.map_or(1, |it| it.taps()));
-    let mut found = sources.trace((scheduler, seed), chosen, vec![DVec4::ZERO; taps * taps], add);
-    found.sort_by_key(|&(at, _)| at);
-    let is_whole = found.len() == picked.len();
-    found.into_iter().filter(|_| is_whole).map(|(_, sums)| sums.into_iter().map(DVec4::as_vec4).collect()).collect()
+    let (chosen, taps) = (picked.iter().map(|it| (it.at, it.level)), sources.splat.map_or(1, |it| it.taps()));
+    let finish = |sums: Vec<DVec4>, _| Vec::from_iter(sums.into_iter().map(DVec4::as_vec4));
+    let tasks = sources.trace((scheduler, seed), chosen, (vec![DVec4::ZERO; taps * taps], add), finish);
+    let mut found: HashMap<usize, Vec<Vec4>> = tasks.into_iter().flatten().collect();
+    picked.iter().map(|it| found.remove(&it.at).unwrap_or_default()).collect()
 }
 
 /// Returns for each tap along an axis the weights of a cell's samples.

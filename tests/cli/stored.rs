@@ -72,3 +72,17 @@ fn the_fingerprint_of_every_variant_is_the_released_one() {
         folder.refuse(&format!("{resume} -D axis={other} --spp 16"), "another scene");
     }
 }
+
+#[test]
+fn a_guided_checkpoint_and_its_parts_still_open() {
+    let folder = copy_of("guided");
+    let merged = merge_and_resume(&folder, "yard");
+    let guide = Image::open(folder.path("resumed.exr")).unwrap().setting("guide").map(str::to_owned);
+    assert!(guide.is_some() && guide.as_deref() == merged.setting("guide"));
+    // A guide that was misread would still resume, but with more noise than no guide at all.
+    let [guided, plain] = ["--checkpoint yard.checkpoint", "--guiding off"].map(|flags| {
+        let summary = folder.json(&format!("yard.toml --replicates 2 --spp 512 {flags} -o a.exr"));
+        summary["estimated_error"].as_f64().unwrap()
+    });
+    assert!(guided < plain / 2.0, "{guided} against {plain}");
+}

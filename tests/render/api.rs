@@ -84,6 +84,8 @@ fn scenes_settings_and_images() {
     fields! { Settings { width: u32, height: u32, spp: u32, replicates: u32, seed: u64, max_depth: Option<u32> } }
     fields! { Settings { target_error: Option<f64>, time_limit: Option<f64>, simd: SimdLevel, layers: Vec<Layer> } }
     fields! { Settings { strategy: Strategy, heuristic: Heuristic, light_choice: LightChoice } }
+    fields! { Settings { guiding: evenlight::Guiding } }
+    fields! { Progress { training: Option<f64> } }
     fields! { Settings { light_samples: u32, bsdf_samples: u32, sample_filter: bool } }
     implement!(Scene => 'static);
     implement!(Image => Clone + Debug);

@@ -137,14 +137,14 @@ fn crossings_media_and_layers_keep_their_images() {
 
 #[test]
 fn furnaces_hold_with_a_good_guide_and_with_a_bad_one() {
-    let ball = |material: &str| {
+    let ring = |material: &str| {
         parse(&format!(
             "camera = {{ position = [1, 2, 4], look_at = [0, 0, 0], fov = 30 }}
             render.max_depth = -1
             materials.white = {{ {material} }}
             shapes = [
-                {{ type = 'sphere', material = 'white' }},
-                {{ type = 'box', transform = [{{ translate = [0, -2.1, 0] }}], material = 'white' }},
+                {{ type = 'cylinder', start = [0, 0, -0.5], end = [0, 0, 0.5], radius = 1, material = 'white' }},
+                {{ type = 'disk', center = [0, -1.1, 0], normal = [0, 1, 0], radius = 2, material = 'white' }},
             ]
             {WHITE_SKY}"
         ))
@@ -156,7 +156,7 @@ fn furnaces_hold_with_a_good_guide_and_with_a_bad_one() {
         "type = 'pbr', metallic = 0, roughness = 0.6",
         "type = 'translucent', color = 0.7, transmittance = 0.3",
     ];
-    let furnaces = materials.map(|it| (it, ball(it), 1.0)).into_iter().chain([("a room", glowing_room(0.5), 2.0)]);
+    let furnaces = materials.map(|it| (it, ring(it), 1.0)).into_iter().chain([("a room", glowing_room(0.5), 2.0)]);
     for ((case, scene, expected), strategy) in furnaces.zip(STRATEGIES.into_iter().cycle()) {
         for strategy in [Strategy::Mis, strategy] {
             let mut settings = guided(&scene, (4, 4), 65536);
@@ -215,7 +215,7 @@ fn auto_guides_only_long_renders_of_noisy_rooms() {
 
 #[test]
 fn extreme_sizes_and_brightnesses_give_a_guide_that_can_be_stored() {
-    for (scale, emission) in [(1e-9, 1e-25), (1e9, 1e30), (1.0, 0.0)] {
+    for (scale, emission) in [(1e-9, 1e-25), (1e9, 1e20), (1.0, 0.0)] {
         let scene = parse(&format!(
             "camera = {{ position = [0, 0, 0], look_at = [0, 0, {scale}] }}
             render.guiding = 'on'

@@ -7,18 +7,18 @@ use crate::render::{
     estimate::Replicate,
     levels::Level,
     schedule::{Cell, Scheduler},
-    sources::Quarters,
+    sources::{Quarters, Summary},
 };
 
 impl Tiling {
-    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the sums of those
+    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the summaries of those
     /// that a stop has not left unfinished.
     pub fn fill(
         &self,
         (scheduler, seed): (&Scheduler, u64),
         level: &(dyn Fn([usize; 2]) -> Option<Level> + Sync),
         words: &mut [Cell],
-    ) -> Vec<([usize; 2], Quarters)> {
+    ) -> Vec<Vec<([usize; 2], Summary)>> {
         let (stride, together) = (self.stride(), (self.tiles.len() / 64).clamp(1, self.tiles_in_task(1)));
         let fill = |(task, words): (usize, &mut [Cell])| {
             let (mut sources, mut found) =
@@ -37,11 +37,11 @@ impl Tiling {
                         sums[run.owner].add(level, run)
                     });
                 }
-                found.extend(alike.iter().map(|source| source.cell).zip(sums));
+                found.extend(alike.iter().map(|source| source.cell).zip(sums.into_iter().map(|it| it.summary(level))));
             }
             found
         };
-        words.par_chunks_mut(together * stride).enumerate().with_max_len(1).flat_map_iter(fill).collect()
+        words.par_chunks_mut(together * stride).enumerate().with_max_len(1).map(fill).collect()
     }
 
     /// Marks every tile as having taken one sample, once all its cells are filled.
