@@ -19,11 +19,13 @@ struct Model {
     sliver: f32,
     /// The weight of the pilot's variance, beside that of a source that has taken its samples.
     pilot_weight: f32,
+    /// Whether deviations are blurred in place of variances, so that a stray firefly draws few samples to its neighbours.
+    blurs_roots: bool,
 }
 
-const UNGUIDED: Model = Model { rate: 1.4, sliver: 0.2, pilot_weight: 0.05 };
+const UNGUIDED: Model = Model { rate: 1.4, sliver: 0.2, pilot_weight: 0.05, blurs_roots: false };
 /// Guided renders are of rooms, where strata do little, and their pilot is large.
-const GUIDED: Model = Model { rate: 1.1, sliver: 0.01, pilot_weight: 0.3 };
+const GUIDED: Model = Model { rate: 1.1, sliver: 0.01, pilot_weight: 0.3, blurs_roots: true };
 /// Training serves as the pilot if it has this many paths in a pixel.
 const FEWEST_TRAINED: f64 = 4.0;
 /// A neighbour that is less than this many times as bright may be noise.
@@ -91,7 +93,13 @@ impl<'a> Pilot<'a> {
             let variance = relative(summary.variance, mean) * self.gains[usize::from(level.saturating_sub(2))];
             (self.variances[at], self.weights[at]) = (variance, 1.0);
         }
-        Finished { at, level, mean, suspicion: self.variances[at] / self.gains[usize::from(level)] }
+        Finished {
+            at,
+            level,
+            mean,
+            variance: summary.variance.element_sum(),
+            suspicion: self.variances[at] / self.gains[usize::from(level)],
+        }
     }
 
     /// Returns the best guess so far of a pixel.
@@ -106,8 +114,9 @@ impl<'a> Pilot<'a> {
     pub fn shares(&self, members: &[usize]) -> (Shares, f64) {
         let width = self.sources.width();
         let blur = |values: &[f32]| filter(values, width, &KERNEL, |sum, value, factor| sum + value * factor);
+        let root = |variance: f32| if self.model.blurs_roots { variance.sqrt() } else { variance };
         let weighted =
-            Vec::from_iter(self.variances.iter().zip(&self.weights).map(|(variance, weight)| variance * weight));
+            Vec::from_iter(self.variances.iter().zip(&self.weights).map(|(&variance, weight)| root(variance) * weight));
         let (sums, weights) = (blur(&weighted), blur(&self.weights));
         let brightness = Vec::from_iter(self.means.iter().map(|(mean, _)| mean.element_sum() / 3.0));
         let brightest = filter(&brightness, width, &[1.0; 3], |most, value, _| if value > most { value } else { most });
@@ -116,7 +125,8 @@ impl<'a> Pilot<'a> {
             let contrast = (brightest[at] - brightness[at]) / (brightness[at].powi(2) + DARKNESS as f32).sqrt();
             let sliver =
                 if contrast > LEAST_CONTRAST && contrast.is_finite() { self.model.sliver * contrast } else { 0.0 };
-            sums[at] / weights[at] + sliver
+            let blurred = sums[at] / weights[at];
+            sliver + if self.model.blurs_roots { blurred * blurred } else { blurred }
         };
         let variances = Vec::from_iter(members.iter().map(variance));
         let shares = Shares::new(&variances, self.model.rate);

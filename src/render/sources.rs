@@ -147,6 +147,8 @@ pub(super) struct Finished {
     pub at: usize,
     pub level: Level,
     pub mean: Vec3,
+    /// The variance among its quarters, summed over the channels.
+    pub variance: f32,
     /// About how much relative variance it has left.
     pub suspicion: f32,
 }

@@ -10,22 +10,32 @@ use super::{
     estimate::{Estimate, Tally},
     levels::Level,
     schedule::Scheduler,
-    sources::{Finished, Sources},
+    sources::{Finished, Quarters, Sources},
 };
 use crate::{filter::Splat, integrator::Traced};
 
 /// Too few sources make up for that by being tried up to this many times.
 const MOST_REPEATS: usize = 32;
+/// The variances within two runs may differ by this factor by mere chance.
+const DOUBT: f64 = 8.0;
 
 /// How two runs of one source differ.
 struct Discrepancy {
     /// Each pixel that it reaches, with the first run's part of that pixel and of its weight, less the second's.
     pixels: Vec<(usize, Vec4)>,
-    /// The number of sources that it stands for.
+    /// The number of sources that it stands for, times twice the first run's [`blame`].
     weight: f64,
 }
 
+/// One run of a source.
 #[derive(Default)]
+struct Run {
+    /// For each tap, the means of the weighted radiance and of the weight.
+    taps: Vec<Vec4>,
+    /// The variance among its quarters.
+    variance: f32,
+}
+
 pub(super) struct Trial(Vec<Discrepancy>);
 
 impl Trial {
@@ -49,25 +59,25 @@ impl Trial {
                 picked.push(source);
             }
         }
-        let run = |seed| responses((sources, scheduler), seed, &picked);
+        let run = |seed| runs((sources, scheduler), seed, &picked);
         // A sampled pixel's mean is all that it adds to the image, but a cell has to be traced again to tell.
         let firsts = if sources.splat.is_some() {
             run(seed)
         } else {
-            picked.iter().map(|it| vec![it.mean.extend(1.0)]).collect()
+            picked.iter().map(|it| Run { taps: vec![it.mean.extend(1.0)], variance: it.variance }).collect()
         };
         let mut discrepancies = Vec::new();
         for repeat in 0..repeats {
             for ((source, first), second) in picked.iter().zip(&firsts).zip(run(derive_seed(!seed, 1 + repeat as u64)))
             {
-                let differences = first.iter().zip(second).map(|(&first, second)| first - second);
+                let differences = first.taps.iter().zip(&second.taps).map(|(first, second)| first - second);
                 let pixels = reach(sources, source.at)
                     .into_iter()
                     .zip(differences)
                     .filter_map(|(pixel, it)| pixel.map(|(at, scale)| (at, it * scale)));
                 discrepancies.push(Discrepancy {
                     pixels: pixels.collect(),
-                    weight: (probability(source) * repeats as f64).recip(),
+                    weight: 2.0 * blame(first, &second) / (probability(source) * repeats as f64),
                 });
             }
         }
@@ -86,6 +96,14 @@ impl Trial {
         // Pixels that are not finite are left to the image itself.
         terms.filter(|term| term.is_finite()).collect()
     }
+}
+
+/// Returns the part of two runs' squared difference that is the first one's error: a half, unless one has far more
+/// variance within it. So a firefly counts in full if it is in the image, and not at all if it is in the trial.
+fn blame(first: &Run, second: &Run) -> f64 {
+    let doubt = DOUBT * f64::from(first.variance.min(second.variance)) + f64::MIN_POSITIVE;
+    let [own, other] = [first, second].map(|run| f64::from(run.variance) + doubt);
+    own / (own + other)
 }
 
 /// Tallies the terms of trials, with the largest lowered to the next. One firefly says little of sources yet to come.
@@ -110,9 +128,10 @@ fn reach(sources: &Sources, at: usize) -> Vec<Option<(usize, f32)>> {
     down.iter().flat_map(|&row| across.iter().map(move |column| column.zip(row).map(join))).collect()
 }
 
-/// Returns for each tap of each source the means of the weighted radiance and of the weight. A stop leaves taps out.
-fn responses((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Vec<Vec4>> {
-    let add = |sums: &mut Vec<DVec4>, (at, level): (usize, Level), run: &Traced| {
+/// Traces each source. One that a stop has left unfinished has no taps.
+fn runs((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Run> {
+    let add = |(sums, quarters): &mut (Vec<DVec4>, Quarters), (at, level): (usize, Level), run: &Traced| {
+        quarters.add(level, run);
         let weights =
             sources.splat.map(|splat| [0, 1].map(|axis| weights(splat, axis, sources.point(at)[axis], run.u[axis])));
         for (sample, radiance) in run.radiance.iter().enumerate() {
@@ -126,9 +145,13 @@ fn responses((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[
         }
     };
     let (chosen, taps) = (picked.iter().map(|it| (it.at, it.level)), sources.splat.map_or(1, |it| it.taps()));
-    let finish = |sums: Vec<DVec4>, _| Vec::from_iter(sums.into_iter().map(DVec4::as_vec4));
-    let tasks = sources.trace((scheduler, seed), chosen, (vec![DVec4::ZERO; taps * taps], add), finish);
-    let mut found: HashMap<usize, Vec<Vec4>> = tasks.into_iter().flatten().collect();
+    let finish = |(sums, quarters): (Vec<DVec4>, Quarters), level| Run {
+        taps: sums.into_iter().map(DVec4::as_vec4).collect(),
+        variance: quarters.summary(level).variance.element_sum(),
+    };
+    let tasks =
+        sources.trace((scheduler, seed), chosen, ((vec![DVec4::ZERO; taps * taps], Quarters::default()), add), finish);
+    let mut found: HashMap<usize, Run> = tasks.into_iter().flatten().collect();
     picked.iter().map(|it| found.remove(&it.at).unwrap_or_default()).collect()
 }
 
