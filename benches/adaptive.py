@@ -23,7 +23,10 @@ class Outcome:
 
 
 def measure(args: Namespace, scene: Path, expected: Array, *flags: object) -> Outcome:
-    runs = [evenlight.render(args.render, scene, args.size, "--sampler", "sobol", *flags, "--seed", seed) for seed in range(args.runs)]
+    runs = [
+        evenlight.render(args.render, scene, args.size, "--sampler", "sobol", *flags, "--seed", seed)
+        for seed in range(args.runs)
+    ]
     squares = [images.relative_mse(run.image, expected) for run in runs]
     return Outcome(
         math.sqrt(fmean(squares)),

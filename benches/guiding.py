@@ -6,10 +6,11 @@ from argparse import Namespace
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
+import numpy as np
+
 import assets
 import evenlight
 import images
-import numpy as np
 import report
 from images import Array
 
@@ -49,7 +50,9 @@ def honesty(args: Namespace, name: str) -> None:
         paths = [Path(folder) / f"{seed}.exr" for seed in range(2 * args.pairs)]
         flags = "--size", "{}x{}".format(*args.size), "--sampler", "sobol", "--spp", args.spp, "--guiding", "on"
         for seed, path in enumerate(paths):
-            evenlight.output_of([args.render, assets.locate(name), *flags, "--replicates", 8, "--seed", seed, "-o", path])
+            evenlight.output_of(
+                [args.render, assets.locate(name), *flags, "--replicates", 8, "--seed", seed, "-o", path]
+            )
         commands = ([args.render, "diff", *pair] for pair in zip(paths[::2], paths[1::2], strict=True))
         alarms = sum(subprocess.run(command, capture_output=True, check=False).returncode != 0 for command in commands)
         total = np.sum([images.read(path) for path in paths], axis=0)
