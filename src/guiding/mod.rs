@@ -14,6 +14,8 @@ pub(crate) mod tests;
 mod trainer;
 mod tree;
 
+use std::sync::OnceLock;
+
 use evenlight_simd::{Table, record};
 
 use self::tree::{Tree, WideTree};
@@ -57,6 +59,8 @@ pub(crate) struct Guide {
     pub light_factors: Vec<[f32; CLUSTERS]>,
     /// This exists if the scene has an environment.
     pub sky: Option<Sky>,
+    /// Its hash, once that has been asked for.
+    name: OnceLock<String>,
 }
 
 /// Where each cell sees the environment.

@@ -49,6 +49,7 @@ impl Guide {
         let guide = Self {
             wide_tree: WideTree::new(&tree),
             tree,
+            name: Default::default(),
             policies: take(&mut rest, cells, is_policy)?.into(),
             light_factors: take(&mut rest, cells, are_factors)?,
             mixtures: mixtures(&mut rest)?,
@@ -62,7 +63,7 @@ impl Guide {
 
     /// Returns the hash by which images and parts name their guide.
     pub fn name(&self) -> String {
-        format!("{:016x}", xxh3_64(&self.to_bytes()))
+        self.name.get_or_init(|| format!("{:016x}", xxh3_64(&self.to_bytes()))).clone()
     }
 }
 

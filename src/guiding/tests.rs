@@ -109,6 +109,7 @@ fn a_stored_guide_comes_back_whole_and_a_damaged_one_is_refused_or_harmless() {
     let (tree, cells) = (arbitrary_tree(5), ROOTS + 5);
     let mixtures = || Mixtures((0..cells as u64).map(|cell| arbitrary_mixtures(cell, 100.0).0[0]).collect());
     let guide = Guide {
+        name: Default::default(),
         wide_tree: WideTree::new(&tree),
         tree,
         policies: vec![

@@ -99,6 +99,7 @@ impl Trainer {
             mixtures: Mixtures(learners().map(|it| it.fit.mixture).collect()),
             light_factors: learners().map(Learner::light_factors).collect(),
             sky: self.has_sky.then(sky),
+            name: Default::default(),
         }
     }
 

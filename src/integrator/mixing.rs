@@ -126,7 +126,8 @@ mod tests {
             let lobe = B::cosine_lobe(&group.params.load::<B, _>(simd, 0), wo.z.splat(simd), coats);
             let [cosine_start, cosine_pmf] = lobe.map(|it| if keeps_coat { it.first() } else { 0.0 });
             let steering = Steering { share: 0.7, cosine_start, cosine_pmf, ..Steering::default() }.splat(simd);
-            let (mixing, all) = (Mixing { shading: &shading, steering, mixtures: &mixtures, position: &vertex.position }, Mask::splat(simd, true));
+            let mixing = Mixing { shading: &shading, steering, mixtures: &mixtures, position: &vertex.position };
+            let all = Mask::splat(simd, true);
             let pdf = |wi: Vec3| mixing.pdf(wi.splat(simd), shading.eval(wi.splat(simd), coats).0.pdf, all).first();
             let sample = |u: Sample4| {
                 let mut u = u.splat(simd);
@@ -139,7 +140,8 @@ mod tests {
                 }
                 let f_cos = Vec3::first(shading.eval(found.wi, coats).0.f_cos);
                 assert!((claimed - pdf(wi)).abs() <= 2e-3 * claimed, "{keys}: {claimed} and {} at {wi}", pdf(wi));
-                assert!((weight * claimed).abs_diff_eq(f_cos, 2e-3 * f_cos.max_element() + 1e-6), "{keys}: {weight} at {wi}");
+                let tolerance = 2e-3 * f_cos.max_element() + 1e-6;
+                assert!((weight * claimed).abs_diff_eq(f_cos, tolerance), "{keys}: {weight} at {wi}");
                 Some(wi)
             };
             let p_value = fit(-wo.with_z(-wo.z), sample, pdf);

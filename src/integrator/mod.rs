@@ -224,6 +224,15 @@ impl<'a> Integrator<'a> {
         }
     }
 
+    /// Traces a path from each pixel, and counts the vertices at the first three depths. They must fit in a batch.
+    pub fn count_vertices(&self, pixels: &[u32]) -> [usize; 3] {
+        let (mut wave, batch) = (self.wavefront(), Batch { pixels, indices: 0..1, paths: 0..pixels.len() as u64 });
+        with_simd!(self.settings.simd, simd => [0, 1, 2].map(|depth| {
+            if depth == 0 { self.launch(simd, &mut wave, &batch) } else { self.bounce(simd, &mut wave, depth) }
+            wave.groups.iter().map(|group| group.vertices.len()).sum()
+        }))
+    }
+
     fn max_depth(&self) -> u32 {
         self.settings.max_depth.unwrap_or(u32::MAX)
     }

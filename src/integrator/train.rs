@@ -51,15 +51,6 @@ impl Integrator<'_> {
         &wave.journal
     }
 
-    /// Traces a path from each pixel, and counts the first, the second and the third vertices. They must fit in a batch.
-    pub fn count_vertices(&self, pixels: &[u32]) -> [usize; 3] {
-        let (mut wave, batch) = (self.wavefront(), Batch { pixels, indices: 0..1, paths: 0..pixels.len() as u64 });
-        with_simd!(self.settings.simd, simd => [0, 1, 2].map(|depth| {
-            if depth == 0 { self.launch(simd, &mut wave, &batch) } else { self.bounce(simd, &mut wave, depth) }
-            wave.groups.iter().map(|group| group.vertices.len()).sum()
-        }))
-    }
-
     fn trace_logged<S: Simd>(&self, simd: S, wave: &mut Wavefront, batch: &Batch, log: &mut Log) {
         self.launch(simd, wave, batch);
         log.radiances.iter_mut().enumerate().for_each(|(path, it)| *it = [wave.radiance.take(path), Vec3::ZERO]);

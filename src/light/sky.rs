@@ -43,7 +43,7 @@ impl GuidedSky<'_> {
         if is_mixed.any() {
             let wi = self.sky.mixtures.sample(simd, context.cell, &context.position, &Samples { choice: rest, ..*u });
             let (wi, map_pdf) = (is_of_lobes.select(wi, sample.wi), is_of_lobes.select(self.map_pdf(wi), sample.pdf));
-            let pdf = map_pdf.lerp(self.lobes(context, wi)[1], share);
+            let pdf = map_pdf.lerp(self.sky.mixtures.pdf(simd, context.cell, &context.position, &wi), share);
             sample = is_mixed
                 .select(LightSamples { wi, weight: Vector::grey(pdf.max(1e-30).recip()), pdf, ..sample }, sample);
         }

@@ -1,8 +1,8 @@
 //! Renders to a target error or a time limit.
 //!
 //! The sources are traced in four interleaved classes. Each class gets its shares from the noise of the neighbours that
-//! went before it, and its scale from trials of them. So the image's own samples steer it, but no source's count depends
-//! on that source's samples, and the image is unbiased.
+//! went before it, and its scale from trials of them. So the image's own samples steer it, but no source's count
+//! depends on that source's samples, and the image is unbiased.
 
 use std::time::Instant;
 
@@ -135,7 +135,9 @@ impl Adaptive<'_> {
             // Further replicates tell the error themselves, so then the last class needs no trial.
             left -= members.len() as f64;
             if self.settings.replicates == 1 || self.settings.target_error.is_some() && left > 0.0 {
-                let trial = Trial::new((sources, scheduler), self.seed(0, class), &finished, self.tried() / CLASSES);
+                let taps_of = |at| self.layout.splats.as_ref()?.0.taps_of(sources.point(at), &self.words);
+                let (seed, wanted) = (self.seed(0, class), self.tried() / CLASSES);
+                let trial = Trial::new((sources, scheduler), seed, (&finished, &taps_of), wanted);
                 self.trials.push((trial, shares.variance(scale) * members.len() as f64));
             }
             paths += shares.count(scale) * members.len() as f64;
@@ -178,7 +180,7 @@ impl Adaptive<'_> {
     fn trace_class(&mut self, scheduler: &Scheduler, replicate: u32, class: usize, members: &[usize]) -> Summaries {
         let (seed, Self { sources, levels, words, layout, .. }) = (self.seed(replicate, class), self);
         if let Some((tiling, _)) = &layout.splats {
-            let level = |cell| (sources.class(sources.at(cell)) == class).then(|| levels[sources.at(cell)]);
+            let level = |cell| sources.is_member(sources.at(cell), class).then(|| levels[sources.at(cell)]);
             let tasks = tiling.fill((scheduler, seed), &level, words).into_iter();
             return tasks.map(|task| task.into_iter().map(|(cell, it)| (sources.at(cell), it)).collect()).collect();
         }
@@ -211,7 +213,8 @@ impl Adaptive<'_> {
             if scheduler.has_stopped() || self.settings.target_error.is_none() {
                 break;
             }
-            let trial = Trial::new((sources, scheduler), seed, &finished, 2 * REHEARSED.max(finished.len()) - 1);
+            let trial =
+                Trial::new((sources, scheduler), seed, (&finished, &|_| None), 2 * REHEARSED.max(finished.len()) - 1);
             factor = tamed(&trial.terms(sources.pixels, &|at| self.pilot.pixel(at))).sum
                 / finished.len() as f64
                 / shares.variance(scale);
@@ -239,9 +242,11 @@ impl Adaptive<'_> {
     /// Returns the number of sources to try again, in all. The margin below the target costs about 4 / √n of the time
     /// for n of them, and this many make the least sum of that and their own cost.
     fn tried(&self) -> usize {
-        // A cell costs two runs, and trials are of one replicate.
+        // A cell of a wide filter costs two runs, and trials are of one replicate.
         let runs = self.sources.len() as f64 * f64::from(self.settings.replicates.min(8));
-        (runs * if self.sources.splat.is_some() { 1.0 } else { 2.0 }).powf(2.0 / 3.0).clamp(TRIED[0], TRIED[1]) as usize
+        (runs * if self.sources.splat.is_some_and(|it| it.taps() > 2) { 1.0 } else { 2.0 })
+            .powf(2.0 / 3.0)
+            .clamp(TRIED[0], TRIED[1]) as usize
     }
 
     fn terms(&self, image: &impl Fn(usize) -> Vec3) -> Vec<f64> {

@@ -100,7 +100,7 @@ impl Estimate {
 pub(crate) fn image_error(image: &Image) -> Option<f64> {
     let (means, errors) = (image.pixels(), image.standard_errors()?);
     let estimate = |at| Estimate { mean: means[at], error: errors[at] };
-    Some(relative_variances(means.len(), image.width() as usize, estimate).mean().sqrt())
+    Some((relative_variances(means.len(), image.width() as usize, estimate).sum / means.len() as f64).sqrt())
 }
 
 /// The expected relative squared errors of some pixels.
@@ -121,12 +121,7 @@ impl Tally {
         Self { count: self.count + other.count, sum: self.sum + other.sum, sum_of_squares }
     }
 
-    /// Returns the expected relMSE.
-    pub fn mean(self) -> f64 {
-        self.sum / self.count
-    }
-
-    /// Returns the relative variance of that mean, were each term's deviation as large as the term.
+    /// Returns the relative variance of their mean, were each term's deviation as large as the term.
     pub fn unevenness(self) -> f64 {
         if self.sum > 0.0 { self.sum_of_squares / self.sum.powi(2) } else { 0.0 }
     }

@@ -5,7 +5,7 @@ pub(super) type Level = u8;
 pub(crate) const MAX_LEVEL: Level = 30;
 
 /// Shares and scales are logarithms, with this many steps for each doubling.
-const STEPS: i32 = 16;
+pub(super) const DOUBLING: i32 = 16;
 /// No source's share is below the mean over this, since its quiet neighbours may have been luck.
 const FLOOR: f32 = 5.0;
 /// A share is at most this many doublings above the mean.
@@ -13,8 +13,7 @@ const MOST_DOUBLINGS: i32 = 12;
 
 /// The logarithm of the mean count that sources are meant to take.
 pub(super) type Scale = i32;
-pub(super) const DOUBLING: Scale = STEPS;
-const SCALES: std::ops::RangeInclusive<Scale> = -MOST_DOUBLINGS * STEPS..=(MAX_LEVEL as i32 + 3) * STEPS;
+const SCALES: std::ops::RangeInclusive<Scale> = -MOST_DOUBLINGS * DOUBLING..=(MAX_LEVEL as i32 + 3) * DOUBLING;
 
 /// How some sources divide their samples.
 pub(super) struct Shares {
@@ -34,8 +33,8 @@ impl Shares {
         let mean =
             (logarithms.iter().map(|it| f64::from(it.exp2())).sum::<f64>() / variances.len() as f64).log2() as f32;
         let step =
-            |logarithm: &f32| ((logarithm - mean).clamp(-FLOOR.log2(), MOST_DOUBLINGS as f32) * STEPS as f32) as i32;
-        let (steps, least) = (Vec::from_iter(logarithms.iter().map(step)), -MOST_DOUBLINGS * STEPS);
+            |logarithm: &f32| ((logarithm - mean).clamp(-FLOOR.log2(), MOST_DOUBLINGS as f32) * DOUBLING as f32) as i32;
+        let (steps, least) = (Vec::from_iter(logarithms.iter().map(step)), -MOST_DOUBLINGS * DOUBLING);
         let mut histogram = Vec::from_iter((least..=-least).map(|step| (step, 0.0)));
         steps.iter().for_each(|step| histogram[(step - least) as usize].1 += (steps.len() as f64).recip());
         histogram.retain(|&(_, part)| part > 0.0);
@@ -54,8 +53,9 @@ impl Shares {
 
     /// Returns their mean variance, up to a factor that only a measurement can give.
     pub fn variance(&self, scale: Scale) -> f64 {
-        let of_step =
-            |step| f64::from(step) / f64::from(STEPS) * (1.0 + self.rate) - f64::from(level(step, scale)) * self.rate;
+        let of_step = |step| {
+            f64::from(step) / f64::from(DOUBLING) * (1.0 + self.rate) - f64::from(level(step, scale)) * self.rate
+        };
         self.histogram.iter().map(|&(step, part)| part * of_step(step).exp2()).sum()
     }
 
@@ -74,5 +74,5 @@ impl Shares {
 }
 
 fn level(step: i32, scale: Scale) -> Level {
-    ((step + scale + STEPS / 2) / STEPS).clamp(0, MAX_LEVEL.into()) as Level
+    ((step + scale + DOUBLING / 2) / DOUBLING).clamp(0, MAX_LEVEL.into()) as Level
 }

@@ -5,14 +5,18 @@
 
 use std::cell::LazyCell;
 
-use evenlight_image::relmse::DARKNESS;
 use evenlight_samplers::Sobol;
-use evenlight_scene::{Guiding, GuidingCase, LightChoice, Settings, Strategy};
+use evenlight_scene::{GuidingCase, LightChoice, Settings, Strategy};
 use evenlight_simd::BATCH;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::{estimate::Replicate, schedule::Scheduler, training::spread_pixels};
+use super::{
+    estimate::Replicate,
+    pilot,
+    schedule::Scheduler,
+    training::{spread_pixels, unsplit},
+};
 use crate::{filter::Splat, integrator::Integrator, scene::Scene};
 
 /// The least and the greatest budget, as powers of two.
@@ -67,7 +71,7 @@ fn expected_paths(settings: &Settings, noise: impl FnOnce() -> f64) -> f64 {
 
 /// Returns the share of the paths with a vertex that have three, whatever the limit on their depth.
 fn enclosure(scene: &Scene, settings: &Settings) -> f64 {
-    let mut settings = probing(settings);
+    let mut settings = unsplit(settings);
     settings.max_depth = None;
     let integrator = Integrator::new(scene, &Sobol, &settings).randomised(0, BATCH as u32, None);
     let [first, _, third] = integrator.count_vertices(&spread_pixels(&settings, BATCH, 0));
@@ -76,7 +80,7 @@ fn enclosure(scene: &Scene, settings: &Settings) -> f64 {
 
 /// Returns the relative variance of one unguided path in a typical pixel.
 fn noise(scene: &Scene, settings: &Settings) -> f64 {
-    let settings = probing(settings);
+    let settings = unsplit(settings);
     let scheduler = Scheduler::new(Integrator::new(scene, &Sobol, &settings), settings.window()[2], &|_| {}, &|| false);
     let variances = |pixels: &[u32]| {
         let (mut variances, replicate) = (Vec::new(), Replicate { seed: 0, count: PROBE_SAMPLES as u32 });
@@ -84,7 +88,7 @@ fn noise(scene: &Scene, settings: &Settings) -> f64 {
             let values = run.radiance.iter().map(|value| Vec3::from_slice(value));
             let mean = values.clone().sum::<Vec3>() / PROBE_SAMPLES as f32;
             let variance = values.map(|value| (value - mean) * (value - mean)).sum::<Vec3>() / PROBE_SAMPLES as f32;
-            variances.push(f64::from((variance / (mean * mean + DARKNESS as f32)).element_sum() / 3.0).max(0.0));
+            variances.push(f64::from(pilot::relative(variance, mean)));
         });
         variances
     };
@@ -93,10 +97,4 @@ fn noise(scene: &Scene, settings: &Settings) -> f64 {
     variances.sort_by(f64::total_cmp);
     let kept = &variances[..(PROBE_PIXELS as f64 * (1.0 - TRIMMED)) as usize];
     kept.iter().sum::<f64>() / kept.len() as f64
-}
-
-fn probing(settings: &Settings) -> Settings {
-    let mut settings = settings.clone();
-    (settings.light_samples, settings.bsdf_samples, settings.guiding) = (1, 1, Guiding::Off);
-    settings
 }

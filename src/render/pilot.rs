@@ -19,7 +19,7 @@ struct Model {
     sliver: f32,
     /// The weight of the pilot's variance, beside that of a source that has taken its samples.
     pilot_weight: f32,
-    /// Whether deviations are blurred in place of variances, so that a stray firefly draws few samples to its neighbours.
+    /// Whether deviations are blurred in place of variances, so that a firefly draws few samples to its neighbours.
     blurs_roots: bool,
 }
 
@@ -156,7 +156,7 @@ fn filter(values: &[f32], width: usize, kernel: &[f32], fold: impl Fn(f32, f32, 
 }
 
 /// Divides a variance as relMSE does. A source that is not finite gets 0: it stays so, and is reported.
-fn relative(variance: Vec3, mean: Vec3) -> f32 {
+pub(super) fn relative(variance: Vec3, mean: Vec3) -> f32 {
     let value = (variance / (mean * mean + DARKNESS as f32)).element_sum() / 3.0;
     if value.is_finite() { value.clamp(0.0, 1e20) } else { 0.0 }
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::{
     adaptive,
     checkpoint::{self, Checkpoint, Resumed},
-    estimate::{Estimate, Moments, Replicate, image_error},
+    estimate::{Estimate, Replicate, image_error},
     film::{Film, Layout},
     guidance::Guidance,
     identity::{self, Entries},
@@ -240,8 +240,8 @@ impl<'a> Job<'a> {
         let (scheduler, mut values) =
             (Scheduler::new(integrator, self.settings.window()[2], &|_| {}, stop), vec![[0.0; 3]; region.pixels]);
         let most = if layer == Layer::Alpha { MOST_ALPHA_SAMPLES } else { LAYER_SAMPLES };
-        let replicates = Replicate::split(self.settings.seed, self.settings.spp.clamp(LAYER_SAMPLES, most), 1);
-        scheduler.trace(&replicates, |at| region.place(at), Moments::mean, &mut values);
+        let replicate = Replicate { seed: self.settings.seed, count: self.settings.spp.clamp(LAYER_SAMPLES, most) };
+        scheduler.trace_means(replicate, |at| region.place(at), &mut values);
         values
     }
 

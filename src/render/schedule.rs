@@ -3,7 +3,7 @@
 use std::{
     ops::Range,
     sync::{
-        Mutex, PoisonError,
+        Arc, Mutex, PoisonError,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
@@ -55,11 +55,26 @@ impl Cell {
     }
 }
 
+/// Adds paths to a sum one by one, which makes it the same however they are divided.
+#[inline]
+pub(super) fn added(sum: [f64; 3], paths: &[[f32; 4]]) -> [f64; 3] {
+    paths.iter().fold(sum, |sum, path| [0, 1, 2].map(|at| sum[at] + f64::from(path[at])))
+}
+
+/// The working memory of each thread, which locks only its own.
+#[derive(Clone)]
+pub(super) struct Memories(Arc<[Mutex<Option<Box<Wavefront>>>]>);
+
+impl Default for Memories {
+    fn default() -> Self {
+        Self((0..rayon::current_num_threads()).map(|_| Mutex::default()).collect())
+    }
+}
+
 pub(super) struct Scheduler<'a> {
     integrator: Integrator<'a>,
     width: usize,
-    /// The working memory of each thread, which locks only its own.
-    memories: Vec<Mutex<Option<Box<Wavefront>>>>,
+    pub memories: Memories,
     progress: &'a (dyn Fn(Progress) + Sync),
     stop: &'a (dyn Fn() -> bool + Sync),
     stopped: AtomicBool,
@@ -75,11 +90,10 @@ impl<'a> Scheduler<'a> {
         progress: &'a (dyn Fn(Progress) + Sync),
         stop: &'a (dyn Fn() -> bool + Sync),
     ) -> Self {
-        let memories = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
         Self {
             integrator,
             width: width as usize,
-            memories,
+            memories: Memories::default(),
             progress,
             stop,
             stopped: AtomicBool::new(false),
@@ -134,27 +148,15 @@ impl<'a> Scheduler<'a> {
         result
     }
 
-    /// Fills `results` with what `finish` makes of the `replicates`. `place` gives each one's pixel in the image.
-    /// A stop leaves replicates out.
-    pub fn trace<T: Send>(
-        &self,
-        replicates: &[Replicate],
-        place: impl Fn(usize) -> usize + Sync,
-        finish: impl Fn(&Moments) -> T + Sync,
-        results: &mut [T],
-    ) {
-        let task_pixels = TASK.div_ceil(replicates[0].count) as usize;
-        results.par_chunks_mut(task_pixels).with_max_len(1).enumerate().for_each(|(task, results)| {
-            let mut moments = vec![Moments::default(); results.len()];
-            for &replicate in replicates {
-                let mut cells = vec![Cell::zeroed(); results.len()];
-                self.top_up(replicate, replicate.count, &mut cells, |at| place(task * task_pixels + at));
-                if cells[0].taken < replicate.count.into() {
-                    break;
-                }
-                moments.iter_mut().zip(cells).for_each(|(moments, cell)| moments.add(cell.sum, replicate.count));
+    /// Fills `means` with those of one replicate. `place` gives each one's pixel in the image. A stop cuts them short.
+    pub fn trace_means(&self, replicate: Replicate, place: impl Fn(usize) -> usize + Sync, means: &mut [[f32; 3]]) {
+        let task_pixels = TASK.div_ceil(replicate.count) as usize;
+        means.par_chunks_mut(task_pixels).with_max_len(1).enumerate().for_each(|(task, means)| {
+            let mut cells = vec![Cell::zeroed(); means.len()];
+            self.top_up(replicate, replicate.count, &mut cells, |at| place(task * task_pixels + at));
+            for (mean, cell) in means.iter_mut().zip(cells).filter(|(_, cell)| cell.taken > 0) {
+                *mean = cell.sum.map(|sum| (sum / cell.taken as f64) as f32);
             }
-            results.iter_mut().zip(&moments).for_each(|(result, moments)| *result = finish(moments));
         });
     }
 
@@ -169,11 +171,8 @@ impl<'a> Scheduler<'a> {
             while alike[0].taken < end.into() && !self.should_stop() {
                 let indices = alike[0].taken as u32..(alike[0].taken as u32).saturating_add(PART).min(end);
                 self.trace_samples(replicate, None, &pixels, indices, &mut |run| {
-                    // Adding one by one makes the sum the same however the samples are divided.
-                    let add = |sum: [f64; 3], path: &[f32; 4]| [0, 1, 2].map(|at| sum[at] + f64::from(path[at]));
                     let Cell { sum, taken } = alike[run.owner];
-                    alike[run.owner] =
-                        Cell { sum: run.radiance.iter().fold(sum, add), taken: taken + run.radiance.len() as u64 };
+                    alike[run.owner] = Cell { sum: added(sum, run.radiance), taken: taken + run.radiance.len() as u64 };
                 });
             }
         }
@@ -203,7 +202,7 @@ impl<'a> Scheduler<'a> {
 
     /// Lends this thread's memory for this many paths, and then reports them.
     fn work(&self, paths: u64, trace: impl FnOnce(&mut Wavefront)) {
-        let memory = &self.memories[rayon::current_thread_index().unwrap_or(0)];
+        let memory = &self.memories.0[rayon::current_thread_index().unwrap_or(0) % self.memories.0.len()];
         let lock = || memory.lock().unwrap_or_else(PoisonError::into_inner);
         let mut wave = lock().take().unwrap_or_else(|| Box::new(self.integrator.wavefront()));
         trace(&mut wave);

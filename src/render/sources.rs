@@ -10,12 +10,14 @@ use rayon::prelude::*;
 use super::{
     estimate::Replicate,
     levels::{Level, MAX_LEVEL},
-    schedule::{PART, Scheduler, TASK},
+    schedule::{PART, Scheduler, TASK, added},
 };
 use crate::{filter::Splat, integrator::Traced};
 
 /// The sources fall into this many classes, by whether their two numbers are odd. Each is traced before the next.
-pub(super) const CLASSES: usize = 4;
+pub(super) const CLASSES: usize = CORNERS.len();
+/// The first source of each class. The second fills the middles of the squares of the first.
+const CORNERS: [[usize; 2]; 4] = [[0, 0], [1, 1], [1, 0], [0, 1]];
 
 /// A grid of sources, which are numbered in rows.
 pub(super) struct Sources {
@@ -50,14 +52,13 @@ impl Sources {
         (y - self.spans[1].start) * self.width() + x - self.spans[0].start
     }
 
-    /// Returns a source's class. The second fills the middles of the squares of the first.
-    pub fn class(&self, at: usize) -> usize {
-        [[0, 2], [3, 1]][at / self.width() % 2][at % self.width() % 2]
+    pub fn is_member(&self, at: usize, class: usize) -> bool {
+        [at % self.width() % 2, at / self.width() % 2] == CORNERS[class]
     }
 
     /// Returns the sources of a class, in order.
     pub fn members(&self, class: usize) -> Vec<usize> {
-        let ([x, y], width) = ([[0, 0], [1, 1], [1, 0], [0, 1]][class], self.width());
+        let ([x, y], width) = (CORNERS[class], self.width());
         (y * width..self.len()).step_by(2 * width).flat_map(|row| (row + x..row + width).step_by(2)).collect()
     }
 
@@ -164,8 +165,7 @@ impl Quarters {
         while let Some(quarter) =
             rest.split_off(..rest.len().min((((index >> shift) + 1) << shift) - index)).filter(|it| !it.is_empty())
         {
-            let add = |sum: [f64; 3], path: &[f32; 4]| [0, 1, 2].map(|at| sum[at] + f64::from(path[at]));
-            self.0[index >> shift] = quarter.iter().fold(self.0[index >> shift], add);
+            self.0[index >> shift] = added(self.0[index >> shift], quarter);
             index += quarter.len();
         }
     }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::{
     estimate::Replicate,
     pilot::Trained,
-    schedule::{Progress, Scheduler},
+    schedule::{Memories, Progress, Scheduler},
 };
 use crate::{
     guiding::{Guide, Harvest, Trainer},
@@ -35,16 +35,26 @@ pub(super) struct Training<'a> {
     /// A harvest for each batch of a pass, and whether it is of the current one.
     harvests: Vec<Harvest>,
     are_fresh: Vec<bool>,
+    memories: Memories,
     /// The sums of each pixel, if the render is adaptive.
     pub pilot: Vec<Trained>,
 }
 
 impl<'a> Training<'a> {
     pub fn new(scene: &'a Scene, settings: &Settings, budget: usize) -> Self {
-        let (mut settings, trainer) = (settings.clone(), Trainer::new(budget, scene.lighting.has_environment()));
-        (settings.light_samples, settings.bsdf_samples) = (1, 1);
+        let (settings, trainer) = (unsplit(settings), Trainer::new(budget, scene.lighting.has_environment()));
         let pilot = vec![Trained::default(); if settings.is_adaptive() { settings.pixels() } else { 0 }];
-        Self { pilot, scene, settings, trainer, budget, done: 0, harvests: Vec::new(), are_fresh: Vec::new() }
+        Self {
+            pilot,
+            scene,
+            settings,
+            trainer,
+            budget,
+            done: 0,
+            harvests: Vec::new(),
+            are_fresh: Vec::new(),
+            memories: Memories::default(),
+        }
     }
 
     /// Returns the guide as it stands.
@@ -75,7 +85,8 @@ impl<'a> Training<'a> {
         let report = |now: Progress| progress((before as f64 + now.done as f64) / self.budget as f64);
         let guide = self.trainer.next_guide();
         let integrator = Integrator::new(self.scene, &Sobol, &self.settings).guided_by(Some(&guide));
-        let scheduler = Scheduler::new(integrator, self.settings.window()[2], &report, stop);
+        let mut scheduler = Scheduler::new(integrator, self.settings.window()[2], &report, stop);
+        scheduler.memories = self.memories.clone();
         let batches = self.harvests.par_iter_mut().zip(&mut self.are_fresh).enumerate().with_max_len(1);
         batches.filter(|(_, (_, is_fresh))| !**is_fresh && !scheduler.should_stop()).for_each(
             |(at, (harvest, is_fresh))| {
@@ -107,6 +118,13 @@ impl<'a> Training<'a> {
             (sums.scattered, sums.squares) = (sums.scattered + scattered, sums.squares + scattered * scattered);
         }
     }
+}
+
+/// Returns the settings with one light sample and one bounce at each vertex.
+pub(super) fn unsplit(settings: &Settings) -> Settings {
+    let mut settings = settings.clone();
+    (settings.light_samples, settings.bsdf_samples) = (1, 1);
+    settings
 }
 
 /// Returns the pixels and the sample indices of the batch number `at`, if each pixel takes `samples`, a power of two.

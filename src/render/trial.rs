@@ -1,4 +1,4 @@
-//! Measures the relMSE of one replicate by tracing a few of its sources again, which costs far less than a second render.
+//! Measures the relMSE of one replicate by tracing a few of its sources again, which costs far less than a second one.
 
 use std::collections::HashMap;
 
@@ -40,8 +40,13 @@ pub(super) struct Trial(Vec<Discrepancy>);
 
 impl Trial {
     /// Tries about `wanted` of some sources again, which were traced with `seed`. Half of the effort goes by suspicion,
-    /// so that the few that hold much of the error are not left to chance.
-    pub fn new((sources, scheduler): (&Sources, &Scheduler), seed: u64, finished: &[Finished], wanted: usize) -> Self {
+    /// so that the few that hold much of the error are not left to chance. `taps_of` may know what a cell has added.
+    pub fn new(
+        (sources, scheduler): (&Sources, &Scheduler),
+        seed: u64,
+        (finished, taps_of): (&[Finished], &dyn Fn(usize) -> Option<Vec<Vec4>>),
+        wanted: usize,
+    ) -> Self {
         let (total, repeats) = (
             finished.iter().map(|it| f64::from(it.suspicion)).sum::<f64>(),
             (wanted / finished.len()).clamp(1, MOST_REPEATS),
@@ -60,12 +65,12 @@ impl Trial {
             }
         }
         let run = |seed| runs((sources, scheduler), seed, &picked);
-        // A sampled pixel's mean is all that it adds to the image, but a cell has to be traced again to tell.
-        let firsts = if sources.splat.is_some() {
-            run(seed)
-        } else {
-            picked.iter().map(|it| Run { taps: vec![it.mean.extend(1.0)], variance: it.variance }).collect()
+        // A sampled pixel's mean is all that it adds to the image, but a cell may have to be traced again to tell.
+        let known = |it: &&Finished| {
+            let taps = if sources.splat.is_some() { taps_of(it.at)? } else { vec![it.mean.extend(1.0)] };
+            Some(Run { taps, variance: it.variance })
         };
+        let firsts = picked.iter().map(known).collect::<Option<Vec<Run>>>().unwrap_or_else(|| run(seed));
         let mut discrepancies = Vec::new();
         for repeat in 0..repeats {
             for ((source, first), second) in picked.iter().zip(&firsts).zip(run(derive_seed(!seed, 1 + repeat as u64)))
@@ -161,7 +166,8 @@ fn weights(splat: Splat, axis: usize, cell: usize, u: &[f32]) -> Vec<Vec<f32>> {
         let mut values = u.to_vec();
         values.resize(u.len().next_multiple_of(16), 0.0);
         with_baseline!(simd => for start in (0..u.len()).step_by(Float::splat(simd, 0.0).as_slice().len()) {
-            splat.axes[axis].weight(Float::splat(simd, cell as f32), Float::load(simd, &values, start), tap).store(&mut values, start);
+            let (cell, u) = (Float::splat(simd, cell as f32), Float::load(simd, &values, start));
+            splat.axes[axis].weight(cell, u, tap).store(&mut values, start);
         });
         values
     };

@@ -74,10 +74,9 @@ impl LightBvh {
     /// Returns the child of the root that `u` picks, and its pmf over the one that it has without the factors.
     #[simd]
     pub fn cluster<S: Simd>(&self, simd: S, context: (&LightContexts<S>, Factors), u: Float<S>) -> (Int<S>, Float<S>) {
-        let _ = simd;
         let (slot, pmf) = self.choose_cluster::<S, true>(context, true, &mut Route::Sample(u));
         let plain = self.choose_cluster::<S, true>((context.0, &[]), true, &mut Route::Trail(slot)).1;
-        (slot & (CLUSTERS as u32 - 1), plain.gt(0.0).select(pmf / plain, 1.0))
+        (slot & (CLUSTERS as u32 - 1), plain.gt(0.0).select(pmf / plain, Float::splat(simd, 1.0)))
     }
 
     /// Returns the pmf of a child of the root, and its link, or its place among the children if `BY_PLACE`.

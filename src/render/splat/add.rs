@@ -65,16 +65,12 @@ impl Tiling {
     }
 
     pub(super) fn sources(&self, tiles: Range<usize>) -> Vec<Source> {
-        let (slots, stride) = (self.slots(), self.stride());
-        let along = |cell: usize| cell % 2 * (slots / 2) + cell % self.side - cell % 2;
-        let of_tile = |(number, tile)| {
-            let slot = move |[x, y]: [usize; 2]| number * stride + 1 + along(y) * slots + along(x);
-            Block::points(tile).map(move |cell| Source { cell, slot: slot(cell) })
-        };
+        let of_tile =
+            |(number, tile)| Block::points(tile).map(move |cell| Source { cell, slot: self.first_slot(number, cell) });
         self.tiles[tiles].iter().enumerate().flat_map(of_tile).collect()
     }
 
-    /// Traces the samples `indices` of the sources, and adds them with their weights times `scale`. `watch` sees them too.
+    /// Traces the samples `indices` of the sources, and adds them with their weights times `scale`. `watch` sees each.
     pub(super) fn add(
         &self,
         scheduler: &Scheduler,

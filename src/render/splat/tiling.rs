@@ -60,6 +60,12 @@ impl Tiling {
         1 + self.slots().pow(2)
     }
 
+    /// Returns the word of a cell's first tap, given the number of its tile.
+    pub(super) fn first_slot(&self, tile: usize, [x, y]: [usize; 2]) -> usize {
+        let along = |cell: usize| cell % 2 * (self.slots() / 2) + cell % self.side - cell % 2;
+        tile * self.stride() + 1 + along(y) * self.slots() + along(x)
+    }
+
     /// Returns the number of words of all the tiles.
     pub fn words(&self) -> usize {
         self.tiles.len() * self.stride()

@@ -1,5 +1,6 @@
 //! Replicates in which each cell has a count of its own, for adaptive sampling.
 
+use glam::{DVec4, Vec4};
 use rayon::prelude::*;
 
 use super::{Tiling, add::step};
@@ -11,8 +12,8 @@ use crate::render::{
 };
 
 impl Tiling {
-    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the summaries of those
-    /// that a stop has not left unfinished.
+    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the summaries of
+    /// those that a stop has not left unfinished.
     pub fn fill(
         &self,
         (scheduler, seed): (&Scheduler, u64),
@@ -42,6 +43,14 @@ impl Tiling {
             found
         };
         words.par_chunks_mut(together * stride).enumerate().with_max_len(1).map(fill).collect()
+    }
+
+    /// Returns what a cell has added to each of its taps, if the filter is so narrow that no two cells share a slot.
+    pub fn taps_of(&self, cell: [usize; 2], words: &[Cell]) -> Option<Vec<Vec4>> {
+        let ([block], 2) = (&self.blocks[..], self.splat.taps()) else { return None };
+        let [x, y] = [0, 1].map(|axis| cell[axis] / self.side - block.tiles[axis].start);
+        let (first, row) = (self.first_slot(y * block.tiles[0].len() + x, cell), self.slots());
+        Some([0, 1, row, row + 1].map(|tap| DVec4::from_array(bytemuck::cast(words[first + tap])).as_vec4()).into())
     }
 
     /// Marks every tile as having taken one sample, once all its cells are filled.
