@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use evenlight_simd::{Float, Int, Record, Simd, Table, Vector, lane_count, record, simd, with_baseline};
 use rayon::prelude::*;
 
-use super::{fresnel::Boundary, microfacet::Microfacets};
+use super::{coated::walk::Slab, fresnel::Boundary, microfacet::Microfacets};
 
 /// The number of tabulated cosines, which are evenly spaced from 0 to 1.
-const COSINES: usize = 64;
+pub(super) const COSINES: usize = 64;
 /// The number of normals in each mean.
 const NORMALS: u32 = 1024;
 
@@ -31,21 +31,43 @@ record! {
     }
 }
 
+/// Past this many tables, slabs share those for a range of widths, which bounds the time to make them.
+const MOST_OWN_TABLES: usize = 1024;
+
+/// What a table is of, but for a width.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Recipe {
+    /// The bits of the index, and the flag of the distribution.
+    Plastic(u32, u32),
+    /// The words of a [`Slab`].
+    Slab([u32; 4]),
+}
+
 /// Collects the distinct coats of a scene.
 #[derive(Default)]
 pub(crate) struct CoatsBuilder {
-    coats: Vec<Coat>,
-    numbers: BTreeMap<(u32, Option<u32>, u32), u32>,
+    tables: Vec<(Recipe, f32)>,
+    numbers: BTreeMap<(Recipe, Option<u32>), u32>,
 }
 
 impl CoatsBuilder {
     /// Returns the number of a coat's table. Without an `alpha`, tables for a range of widths follow from there.
     pub(super) fn add(&mut self, ior: f32, alpha: Option<f32>, beckmann: u32) -> u32 {
-        *self.numbers.entry((ior.to_bits(), alpha.map(f32::to_bits), beckmann)).or_insert_with(|| {
-            let (first, coat) = (self.coats.len() as u32, |alpha| Coat { ior, alpha, beckmann });
+        self.number(Recipe::Plastic(ior.to_bits(), beckmann), alpha)
+    }
+
+    /// Does the same for a slab, and also returns 1 if a range of widths follows, or else 0.
+    pub(super) fn add_slab(&mut self, slab: Slab, alpha: Option<f32>) -> [u32; 2] {
+        let alpha = alpha.filter(|_| self.tables.len() < MOST_OWN_TABLES);
+        [self.number(Recipe::Slab(bytemuck::cast(slab)), alpha), alpha.is_none().into()]
+    }
+
+    fn number(&mut self, recipe: Recipe, alpha: Option<f32>) -> u32 {
+        *self.numbers.entry((recipe, alpha.map(f32::to_bits))).or_insert_with(|| {
+            let (first, width) = (self.tables.len() as u32, |step| ((step as f32 + 0.5) / WIDTHS as f32).powi(2));
             match alpha {
-                Some(alpha) => self.coats.push(coat(alpha)),
-                None => self.coats.extend((0..WIDTHS).map(|step| coat(((step as f32 + 0.5) / WIDTHS as f32).powi(2)))),
+                Some(alpha) => self.tables.push((recipe, alpha)),
+                None => self.tables.extend((0..WIDTHS).map(|step| (recipe, width(step)))),
             }
             first
         })
@@ -53,7 +75,12 @@ impl CoatsBuilder {
 
     pub fn tabulate(self) -> Coats {
         // The baseline level gives every CPU the same tables.
-        let tables = self.coats.par_iter().map(|coat| with_baseline!(simd => integrate(simd, coat)));
+        let tables = self.tables.par_iter().map(|&(recipe, alpha)| {
+            with_baseline!(simd => match recipe {
+                Recipe::Plastic(ior, beckmann) => integrate(simd, &Coat { ior: f32::from_bits(ior), alpha, beckmann }),
+                Recipe::Slab(words) => bytemuck::cast::<_, Slab>(words).tabulate(simd, alpha),
+            })
+        });
         let (tables, trapped): (Vec<[f32; COSINES]>, Vec<f32>) = tables.unzip();
         let spans = tables.iter().flat_map(|table| {
             (0..COSINES).map(|step| Span { start: table[step], rise: table[(step + 1).min(COSINES - 1)] - table[step] })

@@ -9,7 +9,7 @@ use super::{
     Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, Source, albedo,
     compiled::constant_alpha,
     fresnel,
-    microfacet::{Microfacets, beckmann_flag},
+    microfacet::{COMPENSATED, CORRELATED, Microfacets, beckmann_flag, refinements},
 };
 use crate::warp::{DELTA_PDF, Samples};
 
@@ -23,8 +23,8 @@ pub(super) fn compile(material: &Material, Conductor { eta, k, roughness }: &Con
     if roughness.compensated {
         LazyLock::force(&albedo::MIRROR);
     }
-    let (beckmann, compensated) = (beckmann_flag(roughness), roughness.compensated.into());
-    Compiled::new(RoughConductor { beckmann, compensated, ..RoughConductor::default() })
+    let (beckmann, refinements) = (beckmann_flag(roughness), refinements(roughness));
+    Compiled::new(RoughConductor { beckmann, refinements, ..RoughConductor::default() })
         .bind_color(field!(RoughConductor.tint), material)
         .bind(field!(RoughConductor.eta), eta, Source::Color)
         .bind(field!(RoughConductor.k), k, Source::Color)
@@ -33,7 +33,7 @@ pub(super) fn compile(material: &Material, Conductor { eta, k, roughness }: &Con
 }
 
 #[inline(always)]
-fn reflectance<S: Simd>(cos: Float<S>, eta: Vector<S>, k: Vector<S>) -> Vector<S> {
+pub(super) fn reflectance<S: Simd>(cos: Float<S>, eta: Vector<S>, k: Vector<S>) -> Vector<S> {
     let (red, green) = (fresnel::conductor(cos, eta.x, k.x), fresnel::conductor(cos, eta.y, k.y));
     Vector::new(red, green, fresnel::conductor(cos, eta.z, k.z))
 }
@@ -73,7 +73,7 @@ record! {
         stretch: Float,
         alpha_v: Float,
         beckmann: Int,
-        compensated: Int,
+        refinements: Int,
     }
 }
 
@@ -98,12 +98,17 @@ impl Bsdf for RoughConductor {
 
     #[inline(always)]
     fn eval<S: Simd>(params: &Self::Lanes<S>, wo: Vector<S>, wi: Vector<S>, _: &Coats) -> BsdfEval<S> {
-        let (lobe, compensated) = (params.facets().reflection(wo, wi), params.compensated.eq(1));
+        let lobe = params.facets().reflection(wo, wi);
         let mut fresnel = params.tint * reflectance(lobe.cos_half, params.eta, params.k);
-        if compensated.any() {
+        if !params.refinements.eq(0).all() {
             std::hint::cold_path();
-            let once = albedo::MIRROR.at(params.beckmann & 1, params.facets().as_isotropic(wo));
-            fresnel = compensated.select(fresnel * albedo::compensation(once, fresnel), fresnel);
+            let compensated = !(params.refinements & COMPENSATED).eq(0);
+            if compensated.any() {
+                let once = albedo::MIRROR.at(params.beckmann & 1, params.facets().as_isotropic(wo));
+                fresnel = compensated.select(fresnel * albedo::compensation(once, fresnel), fresnel);
+            }
+            fresnel =
+                (params.refinements & CORRELATED).eq(0).select(fresnel, fresnel * params.facets().correlation(wo, wi));
         }
         BsdfEval { f_cos: fresnel * lobe.f_cos, pdf: lobe.pdf }
     }

@@ -11,7 +11,7 @@ use super::{
     Bsdf, BsdfEval, BsdfSample, Coats, Compiled, Lobes, Source, albedo,
     compiled::constant_alpha,
     fresnel::Boundary,
-    microfacet::{Microfacets, beckmann_flag},
+    microfacet::{COMPENSATED, CORRELATED, Microfacets, beckmann_flag, refinements},
 };
 use crate::warp::{DELTA_PDF, Samples};
 
@@ -22,11 +22,11 @@ pub(super) fn compile(material: &Material, &Dielectric { ior, ref roughness, ref
             .bind_color(field!(SmoothDielectric.transmittance), material)
             .bind(field!(SmoothDielectric.reflectance), tint, Source::Color);
     }
-    let (beckmann, compensated) = (beckmann_flag(roughness), roughness.compensated.into());
+    let (beckmann, refinements) = (beckmann_flag(roughness), refinements(roughness));
     if roughness.compensated {
         LazyLock::force(&albedo::GLASS[beckmann as usize]);
     }
-    Compiled::new(RoughDielectric { ior, beckmann, compensated, ..RoughDielectric::default() })
+    Compiled::new(RoughDielectric { ior, beckmann, refinements, ..RoughDielectric::default() })
         .bind_color(field!(RoughDielectric.transmittance), material)
         .bind(field!(RoughDielectric.reflectance), tint, Source::Color)
         .bind_alpha(field!(RoughDielectric.alpha), roughness)
@@ -77,7 +77,7 @@ record! {
         stretch: Float,
         alpha_v: Float,
         beckmann: Int,
-        compensated: Int,
+        refinements: Int,
     }
 }
 
@@ -101,9 +101,11 @@ impl<S: Simd> RoughDielectricLanes<S> {
     /// Returns f |cos θi| / pdf, in which all but the tint and the shadowing of `wi` cancels.
     #[inline(always)]
     fn weight(&self, wo: Vector<S>, wi: Vector<S>) -> Vector<S> {
-        let (mut share, compensated) = (self.facets().smith_g1(wi), self.compensated.eq(1));
-        if compensated.any() {
+        let mut share = self.facets().smith_g1(wi);
+        if !self.refinements.eq(0).all() {
             std::hint::cold_path();
+            share = (self.refinements & CORRELATED).eq(0).select(share, share * self.facets().correlation(wo, wi));
+            let compensated = !(self.refinements & COMPENSATED).eq(0);
             for (beckmann, table) in (0..).zip(&albedo::GLASS) {
                 let lanes = compensated & self.beckmann.eq(beckmann);
                 if lanes.any() {

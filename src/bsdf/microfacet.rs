@@ -42,6 +42,14 @@ pub(super) fn beckmann_flag(roughness: &Roughness) -> u32 {
     }
 }
 
+/// The bits of the word that says how a lobe departs from that of Walter et al.
+pub(super) const COMPENSATED: u32 = 1;
+pub(super) const CORRELATED: u32 = 2;
+
+pub(super) fn refinements(roughness: &Roughness) -> u32 {
+    u32::from(roughness.compensated) * COMPENSATED + u32::from(roughness.correlated) * CORRELATED
+}
+
 #[inline(always)]
 fn gaussian<S: Simd>(square: Float<S>) -> Float<S> {
     square.lt(-LEAST_EXPONENT).select(math::exp((-square).max(LEAST_EXPONENT)), 0.0)

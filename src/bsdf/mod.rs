@@ -7,6 +7,7 @@
 mod albedo;
 mod black;
 mod coat;
+mod coated;
 mod compiled;
 mod conductor;
 mod dielectric;
@@ -50,6 +51,8 @@ kinds! {
         principled::Principled,
         principled_thin::PrincipledThin,
         translucent::Translucent,
+        coated::CoatedDiffuse,
+        coated::CoatedConductor,
         phase::Phase,
         conductor::SmoothConductor,
         dielectric::SmoothDielectric,
@@ -73,6 +76,8 @@ pub(crate) fn compile(material: &Material, coats: &mut CoatsBuilder) -> Compiled
         Model::Principled(model) => principled::compile(material, model),
         Model::PrincipledThin(model) => principled_thin::compile(material, model),
         Model::Translucent(transmittance) => translucent::compile(material, transmittance),
+        Model::CoatedDiffuse(coat) => coated::diffuse::compile(material, coat, coats),
+        Model::CoatedConductor(layers) => coated::metal::compile(material, layers, coats),
         // A child takes a blend's place before any vertex is made.
         Model::Blend(_) => Compiled::new(black::Black),
     }

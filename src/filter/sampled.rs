@@ -14,7 +14,7 @@ const AREA: f32 = 0.999_936_66 - 2.0 * LOWERING;
 #[inline(always)]
 pub(crate) fn sample<S: Simd>(filter: Filter, pixel: Float<S>, size: u32, mut u: Float<S>) -> Float<S> {
     let Filter { profile, scale, inside_only } = filter;
-    if profile == Profile::Box {
+    if profile == Profile::Box && scale == 1.0 {
         return pixel + u;
     }
     let center = pixel + 0.5;

@@ -51,6 +51,8 @@ pub(crate) struct Geometry {
     /// The uv map of each face.
     uv_maps: Table<UvMap>,
     meshes: Meshes,
+    /// The point of the description's space that is the origin here.
+    pub origin: glam::DVec3,
 }
 
 impl Geometry {

@@ -122,13 +122,12 @@ impl Geometry {
         wanted: Mask<S>,
     ) -> TexturePoint<'_, S> {
         let on_mesh = wanted & surface[0].ge(FIRST_TRIANGLE) & !surface[0].eq(NONE);
-        if !on_mesh.any() {
-            return uv.into();
+        let mut point = TexturePoint { uv, position, origin: &self.origin, on_triangles: None };
+        if on_mesh.any() {
+            point.on_triangles =
+                Some((&self.meshes.attributes, self.corners(wanted.simd(), surface, position, on_mesh)));
         }
-        TexturePoint {
-            uv,
-            on_triangles: Some((&self.meshes.attributes, self.corners(wanted.simd(), surface, position, on_mesh))),
-        }
+        point
     }
 
     #[simd]

@@ -58,26 +58,28 @@ pub(super) fn cross<S: Simd>(simd: S, integrator: &Integrator, segment: Segment,
         // Where no vertex follows, every ray may as well pass.
         let pmf = if go_on { passage.pmf } else { u.constant(1.0) };
         let (passes, u_pass) = reuse(u, pmf);
-        if go_on && (live & !passes).any() {
+        let stops = live & !passes & integrator.has_depth_left(depth, path.path_id);
+        if go_on && stops.any() {
             let stopped = Paths { throughput: path.throughput * passage.stop_weight, ..path };
             let around = ([nest, passage.beyond], passage.ior_scale);
             add_vertices::<S, false, false>(
                 &integrator.scene.materials,
                 groups,
-                live & !passes,
+                stops,
                 (&ray, &stopped),
                 (&surface, &passage.side),
                 around,
             );
         }
         let throughput = path.throughput * passage.transmittance * pmf.recip();
-        let passes = live & passes & throughput.is_lit();
+        let (path_id, has_depth) = integrator.count_crossing(depth, path.path_id, passage.is_bounce);
+        let passes = live & passes & has_depth & throughput.is_lit();
         if !passes.any() {
             continue;
         }
-        let (next, path_id) = (pass_through(&ray, &surface, flight.reach), integrator.count_crossing(path.path_id));
+        let next = pass_through(&ray, &surface, flight.reach);
         onward.rays.push(passes, next);
-        onward.payloads.push(passes, Paths { path_id: is_hidden.select(path.path_id, path_id), throughput, ..path });
+        onward.payloads.push(passes, Paths { path_id, throughput, ..path });
         onward
             .flights
             .push(passes, Flights { reach: next.t_max, travelled: flight.travelled + ray.t_max, u_pass, ..flight });

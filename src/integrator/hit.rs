@@ -49,7 +49,12 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
                 let (wi, zero) = (ray.direction, pdf.constant(0.0));
                 let [light_pmf, lobes_pdf] =
                     if depth > 1 { lights.environment_pmf(&previous, wi, escaped) } else { [zero; 2] };
-                escapes.push(escaped, Escapes { path_id, throughput, wi, pdf, light_pmf, lobes_pdf });
+                let mut is_seen = escaped;
+                if let Some(portal) = scene.lighting.portal() {
+                    let travelled = if has_crossed { paths.flights.load(simd, start).travelled } else { zero };
+                    is_seen = escaped & portal.lets_out(simd, wi.mul_add(-travelled, ray.origin), wi);
+                }
+                escapes.push(is_seen, Escapes { path_id, throughput, wi, pdf, light_pmf, lobes_pdf });
             }
             if let Some((is_seen, sun)) = lights.at_sun(ray.direction, &previous, escaped) {
                 let value = throughput * sun.radiance * mis.bsdf_weight(sun.pdf, pdf);
@@ -83,7 +88,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
         let mut side = materials.side::<S, BASIC>(&surface, wo);
         if crosses {
             let is_hidden = Mask::splat(simd, hides_lamps) & !surface.light.eq(NONE);
-            found = found & (is_hidden | integrator.has_depth_left(depth, path_id));
+            found = found & (is_hidden | integrator.may_cross(depth, path_id));
             let in_doubt =
                 found & (is_hidden | integrator.is_in_doubt(&side, &surface, probes.twins.load(simd, start)));
             if in_doubt.any() {
@@ -99,7 +104,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
                     doubts.twins.push(in_doubt, probes.twins.load(simd, start));
                 }
             }
-            found = found & !in_doubt;
+            found = found & !in_doubt & integrator.has_depth_left(depth, path_id);
             if !go_on || !found.any() {
                 continue;
             }

@@ -33,6 +33,8 @@ pub(super) struct Passage<S: Simd> {
     pub stop_weight: Float<S>,
     pub beyond: Nests<S>,
     pub ior_scale: Float<S>,
+    /// The lanes in which passing uses up a segment, if any crossing does.
+    pub is_bounce: Mask<S>,
 }
 
 impl Integrator<'_> {
@@ -45,10 +47,17 @@ impl Integrator<'_> {
         }
     }
 
-    /// Returns the `path_id` of rays after a crossing.
+    /// Returns the lanes that may get to a [`passage`](Self::passage) there.
     #[inline(always)]
-    pub(super) fn count_crossing<S: Simd>(&self, path_id: Int<S>) -> Int<S> {
-        path_id + self.depth_with_crossings.map_or(0, |_| CROSSING)
+    pub(super) fn may_cross<S: Simd>(&self, depth: u32, path_id: Int<S>) -> Mask<S> {
+        self.has_depth_left(depth, path_id) | Mask::splat(path_id.simd(), self.scene.conventions.only_panes_count)
+    }
+
+    /// Returns the `path_id` of rays after a passage, and the lanes that have the depth left for it.
+    #[inline(always)]
+    pub(super) fn count_crossing<S: Simd>(&self, depth: u32, path_id: Int<S>, is_bounce: Mask<S>) -> (Int<S>, Mask<S>) {
+        let counted = path_id + self.depth_with_crossings.map_or(0, |_| CROSSING);
+        (is_bounce.select(counted, path_id), !is_bounce | self.has_depth_left(depth, path_id))
     }
 
     /// Returns the lanes that need a [`passage`](Self::passage).
@@ -106,6 +115,7 @@ impl Integrator<'_> {
             stop_weight: (1.0 - pass.pmf).max(1e-30).recip(),
             beyond,
             ior_scale,
+            is_bounce: !at.is_hidden & (pass.pmf.gt(0.0) | Mask::splat(simd, !self.scene.conventions.only_panes_count)),
         }
     }
 }

@@ -162,7 +162,7 @@ fn cross<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavef
         if crossings.needs_nests {
             shadows.nests.push(arrives, nest);
         }
-        let found = current.rays.live(simd, start) & !arrives & integrator.has_depth_left(depth, light.path_id);
+        let found = current.rays.live(simd, start) & !arrives & integrator.may_cross(depth, light.path_id);
         if !found.any() {
             continue;
         }
@@ -183,9 +183,10 @@ fn cross<S: Simd>(simd: S, integrator: &Integrator, depth: u32, wave: &mut Wavef
         };
         let passage = integrator.passage(simd, &arrival, &mut u, found, &mut pane.0);
         let value = light.value * passage.transmittance;
-        let passes = found & value.is_lit();
+        let (path_id, has_depth) = integrator.count_crossing(depth, light.path_id, passage.is_bounce);
+        let passes = found & has_depth & value.is_lit();
         next.rays.push(passes, pass_through(&ray, &surface, current.flights.load(simd, start).reach));
-        next.payloads.push(passes, Contributions { path_id: integrator.count_crossing(light.path_id), value });
+        next.payloads.push(passes, Contributions { path_id, value });
         if crossings.needs_nests {
             next.nests.push(passes, passage.beyond);
         }

@@ -1,4 +1,4 @@
-//! Light from infinitely far away: constant and sampled uniformly, or a latitude-longitude map.
+//! Light from infinitely far away: constant and sampled uniformly, or a map.
 
 use std::{
     f32::consts::{FRAC_1_PI, PI, TAU},
@@ -10,7 +10,9 @@ use evenlight_simd::{Float, Int, Mask, Record, Simd, Vector, math, record};
 use glam::{Affine2, DMat3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::{Light, LightBounds, LightFlags, LightRow, LightSamples, Receivers, Shared, bvh::NEAREST};
+use super::{
+    Light, LightBounds, LightFlags, LightRow, LightSamples, Receivers, Shared, bvh::NEAREST, equal_area, portal::Portal,
+};
 use crate::{
     distribution::{Distribution1D, Rounding},
     texture::{self, Uv, look_up, texel_luminance},
@@ -18,6 +20,8 @@ use crate::{
 };
 
 const UNIFORM_PDF: f32 = 1.0 / (4.0 * PI);
+/// A cell of an equal-area map is as large as one of latitude and longitude that has this sine from the pole.
+const MEAN_SINE: f32 = 2.0 / PI;
 /// The most cells, across and down, in which a map's pdf is constant. More would fall out of the cache.
 const MOST_CELLS: [u32; 2] = [1024, 512];
 /// The tables of this many cells stay in the L2 cache.
@@ -26,16 +30,17 @@ const MOST_CACHED_CELLS: u32 = 1 << 14;
 /// The share of its pdf that compensation leaves to the dim part of a map.
 const LEAST_SHARE: f32 = 0.02;
 
-/// Leaves the tables in `environment`. A map that is all black makes a black light.
+/// Leaves the tables in `environment`. A map that is all black makes a black light. With the bitmap go its rotation, and
+/// whether it is an equal-area square.
 pub(super) fn compile(
     radiance: Color,
-    bitmap: Option<&Arc<Bitmap>>,
-    to_world: DMat3,
+    bitmap: Option<(&Arc<Bitmap>, DMat3, bool)>,
+    portal: Option<Portal>,
     environment: &mut Option<Environment>,
 ) -> LightRow {
-    let map = bitmap.and_then(|bitmap| Map::new(bitmap, to_world));
+    let map = bitmap.and_then(|(bitmap, to_world, is_equal_area)| Map::new(bitmap, to_world, is_equal_area));
     let radiance = if bitmap.is_some() && map.is_none() { Color::ZERO } else { radiance };
-    *environment = Some(Environment { color: radiance, map });
+    *environment = Some(Environment { color: radiance, map, portal });
     LightRow::new(EnvironmentLight { radiance })
 }
 
@@ -78,11 +83,14 @@ impl Light for EnvironmentLight {
 pub(crate) struct Environment {
     color: Color,
     map: Option<Map>,
+    pub portal: Option<Portal>,
 }
 
-/// A map's coordinates run across from the centre of the first texel, and down from pole to pole. So a cell lies
-/// between texels, and has some pdf wherever the interpolated radiance is not zero.
+/// The coordinates of a latitude-longitude map run across from the centre of the first texel, and down from pole to
+/// pole. So a cell lies between texels, and has some pdf wherever the interpolated radiance is not zero.
 struct Map {
+    /// Whether it is an equal-area square instead, whose cells are made of whole texels.
+    is_equal_area: bool,
     texture: Texture,
     /// Its own axes, in the world.
     axes: [Vec3; 3],
@@ -136,9 +144,15 @@ impl Environment {
         let column = cells.columns.sample(row.index, u.u);
         let u = (column.index.to_float() + column.remapped) / map.cells[0] as f32;
         let v = (row.index.to_float() + row.remapped) / map.cells[1] as f32;
-        let ((sin, cos), (sin_phi, cos_phi)) = (math::sin_cos_turns(v * 0.5), math::sin_cos_turns(u + map.half_texel));
+        let (local, sin) = if map.is_equal_area {
+            (equal_area::to_sphere([u, v]), u.constant(MEAN_SINE))
+        } else {
+            let ((sin, cos), (sin_phi, cos_phi)) =
+                (math::sin_cos_turns(v * 0.5), math::sin_cos_turns(u + map.half_texel));
+            (Vector::new(sin * sin_phi, cos, -(sin * cos_phi)), sin)
+        };
         let [x, y, z] = map.axes(t_max.simd());
-        let wi = x.mul_add(sin * sin_phi, y.mul_add(cos, z * -(sin * cos_phi))).renormalize();
+        let wi = x.mul_add(local.x, y.mul_add(local.y, z * local.z)).renormalize();
         let pdf = map.pdf(row.pmf * column.pmf, sin);
         LightSamples { wi, t_max, weight: Vector::grey(pdf.recip()), pdf }
     }
@@ -209,13 +223,14 @@ pub(crate) struct MapPoints<S: Simd> {
 
 impl Map {
     /// Returns `None` if the map is black.
-    fn new(bitmap: &Arc<Bitmap>, to_world: DMat3) -> Option<Self> {
+    fn new(bitmap: &Arc<Bitmap>, to_world: DMat3, is_equal_area: bool) -> Option<Self> {
         let (width, height) = (bitmap.width, bitmap.height);
-        let spans = [width, (height - 1).max(1)];
+        let spans = [width, if is_equal_area { height } else { (height - 1).max(1) }];
         let cells = [0, 1].map(|axis| spans[axis].min(MOST_CELLS[axis]));
         // These are the texels that have a part in a cell.
         let texels = |axis: usize, cell: u32| {
-            cell * spans[axis] / cells[axis]..=((cell + 1) * spans[axis]).div_ceil(cells[axis])
+            cell * spans[axis] / cells[axis]
+                ..=((cell + 1) * spans[axis]).div_ceil(cells[axis]) - u32::from(is_equal_area)
         };
         let columns = Vec::from_iter((0..cells[0]).map(|column| texels(0, column)));
         let mut levels = vec![0.0; (cells[0] * cells[1]) as usize];
@@ -230,16 +245,26 @@ impl Map {
                 *level = sums.iter().sum::<f32>() / (sums.len() * rows.size_hint().0) as f32;
             }
         });
-        let areas: Vec<f32> = (0..cells[1]).map(|row| ((row as f32 + 0.5) / cells[1] as f32 * PI).sin()).collect();
+        let area = |row: u32| if is_equal_area { MEAN_SINE } else { ((row as f32 + 0.5) / cells[1] as f32 * PI).sin() };
+        let areas = Vec::from_iter((0..cells[1]).map(area));
         let plain = Some(Cells::new(&levels, &areas, |level| level)).filter(|it| it.brightness > 0.0)?;
         let compensated = Cells::new(&levels, &areas, |level| (level - plain.brightness).max(level * LEAST_SHARE));
 
-        let (wrap, size) = ([Wrap::Repeat, Wrap::Clamp], Vec2::new(width as f32, height as f32));
-        let pattern =
-            Pattern::Image { bitmap: bitmap.clone(), srgb: true, channel: Channel::Color, nearest: false, wrap };
-        let to_pattern =
+        let (mut wrap, size) = ([Wrap::Repeat, Wrap::Clamp], Vec2::new(width as f32, height as f32));
+        let mut to_pattern =
             Affine2::from_translation(0.5 / size) * Affine2::from_scale(Vec2::new(1.0, 1.0 - 1.0 / size.y));
+        if is_equal_area {
+            (wrap, to_pattern) = ([Wrap::Clamp; 2], Affine2::IDENTITY);
+        }
+        let pattern = Pattern::Image {
+            bitmap: bitmap.clone(),
+            srgb: true,
+            channel: Channel::Color,
+            nearest: is_equal_area,
+            wrap,
+        };
         Some(Self {
+            is_equal_area,
             texture: Texture { pattern, to_pattern },
             axes: [0, 1, 2].map(|axis| to_world.col(axis).normalize().as_vec3()),
             half_texel: 0.5 / size.x,
@@ -257,6 +282,9 @@ impl Map {
     fn locate<S: Simd>(&self, wi: Vector<S>) -> MapPoints<S> {
         let [x, y, z] = self.axes(wi.x.simd());
         let (x, y, z) = (wi.dot(x), wi.dot(y), wi.dot(z));
+        if self.is_equal_area {
+            return MapPoints { uv: equal_area::to_square(Vector::new(x, y, z)), sin: x.constant(MEAN_SINE) };
+        }
         let sin = x.mul_add(x, z.square()).sqrt();
         let turns = math::atan2(x, -z).mul_add(1.0 / TAU, -self.half_texel);
         MapPoints { uv: [turns - turns.floor(), math::atan2(sin, y) * FRAC_1_PI], sin }

@@ -7,7 +7,7 @@ use evenlight_simd::{Int, Mask, Simd, Table};
 
 use super::{
     Environment, LightBounds, LightFlags, LightRow, bvh::LightBvh, emission::EmissionTextures, interface::Summary,
-    smooth::NormalField,
+    portal::Portal, smooth::NormalField,
 };
 use crate::{
     distribution::{Distribution1D, Rounding},
@@ -86,6 +86,10 @@ impl Lighting {
 
     pub fn has_environment(&self) -> bool {
         self.environment.is_some()
+    }
+
+    pub fn portal(&self) -> Option<&Portal> {
+        self.environment.as_ref()?.1.portal.as_ref()
     }
 
     pub fn has_sun(&self) -> bool {

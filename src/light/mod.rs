@@ -6,10 +6,12 @@ mod bvh;
 mod directional;
 mod emission;
 mod environment;
+mod equal_area;
 mod flat;
 mod interface;
 mod lighting;
 mod polygon;
+mod portal;
 mod probes;
 mod projector;
 mod round;
@@ -64,16 +66,17 @@ fn compile(
 ) -> LightRow {
     match *light {
         description::Light::Point { position, intensity } => spot::point(intensity, position - origin),
-        description::Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared } => {
-            spot::spot(intensity, position - origin, direction, [inner_angle, outer_angle], fades_squared)
+        description::Light::Spot { position, direction, intensity, inner_angle, outer_angle, fade } => {
+            spot::spot(intensity, position - origin, direction, [inner_angle, outer_angle], fade)
         }
         description::Light::Projector { position, axes, spread, ref intensity, cone } => {
             projector::compile(intensity, (position - origin, axes), spread, cone, slides)
         }
         description::Light::Sun { direction, irradiance, radius } => sun::compile(irradiance, direction, radius),
         description::Light::Directional { direction, irradiance } => directional::compile(irradiance, direction),
-        description::Light::Environment { radiance, ref map, to_world } => {
-            environment::compile(radiance, map.as_ref(), to_world, environment)
+        description::Light::Environment { radiance, ref map, to_world, is_equal_area, portal } => {
+            let portal = portal.map(|[corner, edge_u, edge_v]| portal::Portal::new(corner - origin, edge_u, edge_v));
+            environment::compile(radiance, map.as_ref().map(|it| (it, to_world, is_equal_area)), portal, environment)
         }
     }
 }

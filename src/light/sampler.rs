@@ -136,6 +136,10 @@ impl<'a> LightSampler<'a> {
                 sample = chosen.select(own, sample);
             }
         });
+        if !PLAIN && let Some(portal) = self.lighting.portal() {
+            let is_shut_out = sample.is_of_environment() & !portal.lets_out(simd, at.position, sample.wi);
+            sample.weight = is_shut_out.select(zero, sample.weight);
+        }
         if !PLAIN && !textures.is_empty() {
             let position = sample.wi.mul_add(sample.t_max, at.position);
             sample.weight = sample.weight * textures.factor(simd, self.geometry, index, position, live);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use evenlight_scene::description::Color;
+use evenlight_scene::description::{Color, Fade};
 use evenlight_simd::{Float, Mask, Simd, Vector, math, record};
 use glam::{DVec3, Vec3};
 
@@ -12,15 +12,8 @@ use crate::{
     warp::{DELTA_PDF, Samples},
 };
 
-/// Angles are degrees from the axis. The intensity falls linearly with the angle or, with `fades_squared`, with the
-/// square of the cosine's excess.
-pub(super) fn spot(
-    intensity: Color,
-    position: DVec3,
-    axis: DVec3,
-    [inner, outer]: [f64; 2],
-    fades_squared: bool,
-) -> LightRow {
+/// Angles are degrees from the axis.
+pub(super) fn spot(intensity: Color, position: DVec3, axis: DVec3, [inner, outer]: [f64; 2], fade: Fade) -> LightRow {
     let ([outer_angle, falloff_slope], [cos_inner, cos_outer]) =
         (linear_fade(inner, outer), [inner, outer].map(|it| it.to_radians().cos()));
     LightRow::new(SpotLight {
@@ -30,13 +23,14 @@ pub(super) fn spot(
         outer_angle,
         falloff_slope,
         outer_height: (1.0 - cos_outer) as f32,
-        cosine_slope: if fades_squared { (cos_inner - cos_outer).max(1e-12).recip() as f32 } else { 0.0 },
+        cosine_slope: if fade == Fade::Linear { 0.0 } else { (cos_inner - cos_outer).max(1e-12).recip() as f32 },
+        easing: if fade == Fade::Smooth { 2.0 } else { 0.0 },
         error: ROUNDING * position.length() as f32,
     })
 }
 
 pub(super) fn point(intensity: Color, position: DVec3) -> LightRow {
-    spot(intensity, position, DVec3::Z, [360.0; 2], false)
+    spot(intensity, position, DVec3::Z, [360.0; 2], Fade::Linear)
 }
 
 /// Returns a spot's `outer_angle` and `falloff_slope`, from its angles in degrees.
@@ -78,6 +72,8 @@ record! {
         /// These are 1 − cos of that angle, and the gain per unit of the cosine, which is 0 if the fade is linear.
         outer_height: Float,
         cosine_slope: Float,
+        /// A gain of x gives the share x² (1 + `easing` (1 − x)).
+        easing: Float,
         /// A bound on the rounding of its position.
         error: Float,
     }
@@ -111,11 +107,11 @@ impl Light for SpotLight {
     ) -> LightSamples<S> {
         let sample = towards(light.position, light.error, at);
         let mut share = fade_linearly(sample.wi, light.axis, [light.outer_angle, light.falloff_slope]);
-        let fades_squared = light.cosine_slope.gt(0.0);
-        if fades_squared.any() {
+        let follows_cosine = light.cosine_slope.gt(0.0);
+        if follows_cosine.any() {
             let height = (sample.wi + light.axis).length_squared() * 0.5;
-            share = fades_squared
-                .select(((light.outer_height - height) * light.cosine_slope).clamp(0.0, 1.0).square(), share);
+            let gain = ((light.outer_height - height) * light.cosine_slope).clamp(0.0, 1.0);
+            share = follows_cosine.select(gain.square() * light.easing.mul_add(1.0 - gain, 1.0), share);
         }
         LightSamples { weight: light.intensity * (share * sample.weight.x), ..sample }
     }

@@ -31,6 +31,8 @@ pub(crate) struct MaterialTable {
     pub varies: bool,
     /// Whether shading normals are made to agree with the true surfaces, as [`bsdf::horizon`] explains.
     pub mends_normals: bool,
+    /// Whether shading reads the normals from before normal maps and bump maps.
+    keeps_normals: bool,
     pub coats: Coats,
     /// The parameters of each material's BSDF, without textures.
     pub params: Table<Params>,
@@ -80,6 +82,7 @@ impl MaterialTable {
             has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
             varies: rows.iter().any(|row| row.flags != 0),
             mends_normals: !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED))),
+            keeps_normals: !conventions.unshadowed_bumps,
             coats: coats.tabulate(),
             rows: rows.into(),
             params,
@@ -147,7 +150,7 @@ impl MaterialTable {
             uvs: has(Flags::HAS_IMAGES | Flags::HAS_PATTERNS).then(Queue::default),
             vertex_colors: has(Flags::VERTEX_COLORS).then(Queue::default),
             tangents: has(Flags::ANISOTROPIC).then(Queue::default),
-            unperturbed_normals: is_perturbed.then(Queue::default),
+            unperturbed_normals: (is_perturbed && self.keeps_normals).then(Queue::default),
             coat_normals: has(Flags::COAT_NORMAL).then(Queue::default),
         }
     }

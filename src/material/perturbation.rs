@@ -42,10 +42,11 @@ fn tilt<S: Simd>(map: &NormalPerturbation, site: &Site<S>, normal: Vector<S>, li
             }
             Frame::along(normal, at.dpdu).to_world(local).normalize()
         }
-        NormalPerturbation::Bumps { ref map, scale } => {
-            let [slope_u, slope_v] = slopes_at(live.simd(), map, point, live);
+        NormalPerturbation::Bumps { ref map, scale, follows_v } => {
+            let along_v = if follows_v { at.dpdv } else { normal.cross(at.dpdu) };
+            let [slope_u, slope_v] = slopes_at(live.simd(), map, point, &[at.dpdu, along_v], live);
             let dpdu = normal.mul_add(slope_u * scale - normal.dot(at.dpdu), at.dpdu).normalize();
-            let dpdv = normal.mul_add(slope_v * scale - normal.dot(at.dpdv), at.dpdv).normalize();
+            let dpdv = normal.mul_add(slope_v * scale - normal.dot(along_v), along_v).normalize();
             let tilted = dpdu.cross(dpdv).normalize();
             tilted.times_sign(tilted.dot(normal))
         }

@@ -14,6 +14,7 @@ pub(super) struct VoxelGrid {
     columns: [Vec3; 4],
     nearest: bool,
     wrap: Option<Wrap>,
+    fades: bool,
 }
 
 impl VoxelGrid {
@@ -23,7 +24,7 @@ impl VoxelGrid {
         let to_voxels =
             DAffine3::from_scale(UVec3::from(grid.size).as_dvec3()) * (recenter * volume.to_world).inverse();
         let columns = to_voxels.to_cols_array_2d().map(|column| DVec3::from(column).as_vec3());
-        Some(Self { grid, to_voxels, columns, nearest: volume.nearest, wrap: volume.wrap })
+        Some(Self { grid, to_voxels, columns, nearest: volume.nearest, wrap: volume.wrap, fades: volume.fades })
     }
 
     pub fn size(&self) -> DVec3 {
@@ -66,8 +67,10 @@ impl VoxelGrid {
         if self.wrap.is_some() {
             return value;
         }
-        let inside = point.min(self.size().as_vec3().splat(simd) - point).min_element().ge(0.0);
-        inside.select(value, Vector::zero(simd))
+        let depth = point.min(self.size().as_vec3().splat(simd) - point);
+        let kept = |depth: Float<S>| (depth + 0.5).min(1.0);
+        let value = if self.fades { value * (kept(depth.x) * kept(depth.y) * kept(depth.z)) } else { value };
+        depth.min_element().ge(0.0).select(value, Vector::zero(simd))
     }
 
     /// Returns the places of the two voxels around a coordinate, which lie `stride` apart, and the second's share.
@@ -93,7 +96,9 @@ impl VoxelGrid {
         if is_cut(high.min_element() < 0.0 || low.cmpgt(self.size()).any()) {
             return [0.0; 2];
         }
-        let least = if is_cut(low.min_element() < 0.0 || high.cmpgt(self.size()).any()) { 0.0 } else { f32::MAX };
+        let margin = if self.fades { 0.5 } else { 0.0 };
+        let least =
+            if is_cut(low.min_element() < margin || high.cmpgt(self.size() - margin).any()) { 0.0 } else { f32::MAX };
         let [columns, rows, slices] = [0, 1, 2].map(|axis| self.voxels(low[axis], high[axis], self.grid.size[axis]));
         let (first, length) = (columns.start() * channels as usize, columns.count() * channels as usize);
         let starts =

@@ -17,7 +17,8 @@ fn cloud(channels: u32, nearest: bool, wrap: Option<Wrap>) -> Medium {
     let values = (0..SIZE.iter().product::<u32>() * channels).map(value).collect();
     let to_world = DAffine3::from_rotation_y(0.4) * DAffine3::from_scale(DVec3::new(2.0, 1.0, 1.5));
     let grid = Some(Arc::new(Grid { size: SIZE, channels, values }));
-    let sigma_t = Volume { constant: Vec3::new(5.0, 2.0, 0.5), grid, to_world, nearest, wrap };
+    let sigma_t =
+        Volume { constant: Vec3::new(5.0, 2.0, 0.5), grid, to_world, nearest, wrap, fades: wrap.is_none() && !nearest };
     Medium { sigma_t, albedo: Vec3::new(0.9, 0.5, 0.7).into(), g: 0.0, is_bounded: true }
 }
 

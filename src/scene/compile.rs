@@ -75,7 +75,8 @@ impl Scene {
         let surfaces = geometry.bounds();
         let lighting = lighting.finish(surfaces);
         let light_bounds = lighting.bounds().filter(|_| !media.scatters);
-        let geometry = geometry.finish(surfaces, light_bounds, lighting.has_environment() || lighting.has_sun());
+        let mut geometry = geometry.finish(surfaces, light_bounds, lighting.has_environment() || lighting.has_sun());
+        geometry.origin = origin;
         let crossings = survey.finish(&geometry, camera.to_world.translation.as_vec3());
         (corrections.normals, corrections.twins) = (materials.mends_normals, crossings.has_twins);
         // The light BVH that these settings need is part of loading, not of rendering.

@@ -2,12 +2,14 @@
 
 mod attributes;
 mod footprint;
+mod projection;
 mod texels;
 
-use evenlight_scene::description::{LUMINANCE, Pattern, Texture, TexturedValue};
+use evenlight_scene::description::{Curve, LUMINANCE, Pattern, Texture, TexturedValue};
 use evenlight_simd::{Float, Mask, Record, Simd, Vector, lane_count, simd};
-use glam::Vec3A;
+use glam::{DVec3, Vec3A};
 
+use self::projection::Projection;
 pub(crate) use self::{
     attributes::{Attributes, AttributesBuilder, Corners},
     footprint::{Footprint, Mapping},
@@ -21,6 +23,9 @@ pub(crate) type Uv<S> = [Float<S>; 2];
 #[derive(Clone, Copy)]
 pub(crate) struct TexturePoint<'a, S: Simd> {
     pub uv: Uv<S>,
+    /// The point in the scene, and where the scene's origin is in the description.
+    pub position: Vector<S>,
+    pub origin: &'a DVec3,
     /// Without this, every attribute is white.
     pub on_triangles: Option<(&'a Attributes, Corners<S>)>,
 }
@@ -28,7 +33,7 @@ pub(crate) struct TexturePoint<'a, S: Simd> {
 impl<S: Simd> From<Uv<S>> for TexturePoint<'_, S> {
     #[inline(always)]
     fn from(uv: Uv<S>) -> Self {
-        Self { uv, on_triangles: None }
+        Self { uv, position: Vector::zero(uv[0].simd()), origin: &DVec3::ZERO, on_triangles: None }
     }
 }
 
@@ -60,6 +65,20 @@ fn compose<S: Simd>(simd: S, texture: &Texture, at: &TexturePoint<S>, live: Mask
             from * (white - weight) + color_at(&parts[2], at, live) * weight
         }
         Pattern::Step(value, threshold) => level_at(value, at, live).ge(*threshold).select(white, Vector::zero(simd)),
+        Pattern::Curved(value, curve) => color_at(value, at, live).map(
+            #[inline(always)]
+            |channel| match curve {
+                Curve::Saturate => channel.clamp(0.0, 1.0),
+                Curve::Root => channel.safe_sqrt(),
+                Curve::Extinction => {
+                    let reflectance = channel.clamp(0.0, Curve::MOST_REFLECTANCE);
+                    (reflectance / (1.0 - reflectance)).sqrt() * 2.0
+                }
+            },
+        ),
+        Pattern::Projected(value, projector, transform) => {
+            color_at(value, &TexturePoint { uv: Projection::new(*projector, transform, at).uv(), ..*at }, live)
+        }
     }
 }
 
@@ -78,14 +97,36 @@ pub(crate) fn level<S: Simd>(color: Vector<S>) -> Float<S> {
     (color.x - color.y).mul_add(LUMINANCE.x, (color.z - color.y).mul_add(LUMINANCE.z, color.y))
 }
 
-/// Returns the derivatives of [`level_at`] by u and by v. Only images have any.
+/// Returns the derivatives of [`level_at`] by u and by v, given those of the position. Only images have any.
 #[simd]
 #[inline(never)]
-pub(crate) fn slopes_at<S: Simd>(simd: S, value: &TexturedValue, at: &TexturePoint<S>, live: Mask<S>) -> Uv<S> {
+pub(crate) fn slopes_at<S: Simd>(
+    simd: S,
+    value: &TexturedValue,
+    at: &TexturePoint<S>,
+    tangents: &[Vector<S>; 2],
+    live: Mask<S>,
+) -> Uv<S> {
     let flat = [Float::splat(simd, 0.0); 2];
     let Some(texture) = &value.texture else { return flat };
     match &texture.pattern {
         Pattern::Checker(_) | Pattern::Attribute(_) | Pattern::Step(..) => flat,
+        Pattern::Curved(inner, curve) => {
+            let (level, [by_u, by_v]) = (level_at(inner, at, live), slopes_at(simd, inner, at, tangents, live));
+            let (rate, most) = match curve {
+                Curve::Saturate => (level.constant(1.0), 1.0),
+                Curve::Root => (level.inverse_sqrt() * 0.5, f32::MAX),
+                Curve::Extinction => ((level * (1.0 - level)).inverse_sqrt() / (1.0 - level), Curve::MOST_REFLECTANCE),
+            };
+            let rate = (level.gt(0.0) & level.lt(most)).select(rate * value.level(), 0.0);
+            [by_u * rate, by_v * rate]
+        }
+        Pattern::Projected(inner, projector, transform) => {
+            let projection = Projection::new(*projector, transform, at);
+            let [by_s, by_t] = slopes_at(simd, inner, &TexturePoint { uv: projection.uv(), ..*at }, tangents, live);
+            let ([s_by_u, t_by_u], [s_by_v, t_by_v]) = (projection.rate(tangents[0]), projection.rate(tangents[1]));
+            [by_s.mul_add(s_by_u, by_t * t_by_u) * value.level(), by_s.mul_add(s_by_v, by_t * t_by_v) * value.level()]
+        }
         Pattern::Image { .. } => {
             let Vector { x: across, y: down, .. } = look_up::<S, true>(simd, texture, at.uv, live);
             let matrix = texture.to_pattern.matrix2 * value.level();
@@ -94,7 +135,7 @@ pub(crate) fn slopes_at<S: Simd>(simd: S, value: &TexturedValue, at: &TexturePoi
         Pattern::Mix(parts) => {
             let (weight, gap) =
                 (level_at(&parts[0], at, live), level_at(&parts[2], at, live) - level_at(&parts[1], at, live));
-            let [of_weight, from, to] = parts.each_ref().map(|part| slopes_at(simd, part, at, live));
+            let [of_weight, from, to] = parts.each_ref().map(|part| slopes_at(simd, part, at, tangents, live));
             [0, 1].map(|axis| gap.mul_add(of_weight[axis], from[axis].lerp(to[axis], weight)) * value.level())
         }
     }
@@ -105,6 +146,8 @@ pub(crate) fn mean_level(value: &TexturedValue) -> f32 {
     let mean = value.texture.as_ref().map_or(1.0, |texture| match &texture.pattern {
         Pattern::Checker([first, second]) => LUMINANCE.dot(first + second) / 2.0,
         Pattern::Attribute(_) | Pattern::Step(..) => 1.0,
+        Pattern::Curved(inner, curve) => curve.of(glam::Vec3::splat(mean_level(inner))).x,
+        Pattern::Projected(inner, ..) => mean_level(inner),
         Pattern::Mix(parts) => mean_level(&parts[1]).midpoint(mean_level(&parts[2])),
         Pattern::Image { bitmap, .. } => {
             let count = bitmap.width * bitmap.height;
@@ -138,7 +181,6 @@ pub(crate) fn look_up<S: Simd, const SLOPES: bool>(
     live: Mask<S>,
 ) -> Vector<S> {
     let (bitmap, decoder, mapping) = match texture.pattern {
-        Pattern::Attribute(_) | Pattern::Mix(_) | Pattern::Step(..) => unreachable!("`compose` takes these"),
         Pattern::Checker([first, second]) => {
             let [[xu, yu], [xv, yv], [x, y]] = texture.to_pattern.to_cols_array_2d();
             let (x, y) = (u.mul_add(xu, v.mul_add(xv, x)), u.mul_add(yu, v.mul_add(yv, y)));
@@ -148,6 +190,7 @@ pub(crate) fn look_up<S: Simd, const SLOPES: bool>(
         Pattern::Image { ref bitmap, srgb, channel, nearest, wrap } => {
             (bitmap, Decoder::new(bitmap, channel, srgb), Mapping::new(&texture.to_pattern, bitmap, wrap, nearest))
         }
+        _ => unreachable!("`compose` takes the other patterns"),
     };
     let (footprints, mut values) = (mapping.splat(simd).footprint([u, v]), [[0.0; 16]; 3]);
     for lane in live.lanes() {

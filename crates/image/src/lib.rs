@@ -28,11 +28,12 @@ mod write;
 pub use self::{
     codes::Codes,
     encoding::Encoding,
+    exr::gamut_to_srgb,
     format::{EXTENSIONS, NAMES},
     layer::{Layer, LayerCase},
     precision::Precision,
     sharing::Sharing,
-    srgb::{XYZ_TO_SRGB, srgb_code, srgb_to_linear},
+    srgb::{XYZ_TO_SRGB, linear_to_srgb, srgb_code, srgb_to_linear},
     stack::Stack,
     stored::{Stored, Usage},
 };

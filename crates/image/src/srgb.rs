@@ -14,10 +14,14 @@ pub fn srgb_to_linear(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
 }
 
+/// Encodes a linear value from 0 to 1.
+pub fn linear_to_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
 /// Encodes a linear value as the nearest 8-bit code. Values outside [0, 1] saturate, and NaN gives 0.
 pub fn srgb_code(linear: f32) -> u8 {
-    let encoded = if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-    (255.0 * encoded + 0.5) as u8
+    (255.0 * linear_to_srgb(linear) + 0.5) as u8
 }
 
 #[cfg(test)]

@@ -39,6 +39,13 @@ impl Source {
         Ok(Self { path: path.to_owned(), text, first_line: 1 })
     }
 
+    /// Decodes the contents of a file, as [`read`](Self::read) does.
+    pub fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self> {
+        let encoding = detect_encoding(&bytes[..bytes.len().min(HEAD_BYTES)]);
+        let text = encoding.and_then(|it| to_text(bytes, it)).ok_or_else(|| Error::in_file(path, NOT_TEXT))?;
+        Ok(Self { path: path.to_owned(), text, first_line: 1 })
+    }
+
     /// Wraps text of at most `max_bytes` that is already in memory. Messages call it `name`.
     pub fn from_text(name: &Path, text: &str, max_bytes: u64) -> Result<Self> {
         check_size(text.len() as u64, max_bytes).map_err(|cause| Error::in_file(name, cause))?;
@@ -116,12 +123,11 @@ fn read_text(path: &Path, max_bytes: u64) -> io::Result<String> {
     bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX).saturating_sub(bytes.len()))?;
     file.read_to_end(&mut bytes)?;
     check_size(bytes.len() as u64, max_bytes)?;
+    to_text(bytes, encoding).ok_or_else(|| io::Error::other(NOT_TEXT))
+}
 
-    let text = tidy(decode(bytes, encoding));
-    if memchr(0, text.as_bytes()).is_some() {
-        return Err(io::Error::other(NOT_TEXT));
-    }
-    Ok(text)
+fn to_text(bytes: Vec<u8>, encoding: &'static Encoding) -> Option<String> {
+    Some(tidy(decode(bytes, encoding))).filter(|text| memchr(0, text.as_bytes()).is_none())
 }
 
 /// Reads the first `size` bytes on all threads, since most of the time goes into touching new memory.

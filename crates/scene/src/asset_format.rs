@@ -4,7 +4,7 @@ use std::{io::Read, path::Path};
 
 use evenlight_io::{Result, paths, text};
 
-use crate::{asset::Asset, bitmap::Bitmaps, gltf, mesh::Smoothing, obj, ply, stl};
+use crate::{asset::Asset, bitmap::Bitmaps, gltf, gzip, mesh::Smoothing, obj, ply, stl};
 
 /// The formats, as messages list them.
 pub(super) const NAMES: &str = "OBJ, PLY, STL, glTF or GLB";
@@ -14,7 +14,7 @@ pub(super) type Reader = fn(&Path, Smoothing, Option<&mut Bitmaps>, &mut Vec<Str
 
 /// Returns the reader for a path's extension, or `None` if that is not a model's.
 pub(super) fn reader(path: &Path) -> Option<Reader> {
-    named(&paths::extension(path))
+    if gzip::inner_extension(path) == "ply" { Some(ply::read) } else { named(&paths::extension(path)) }
 }
 
 /// Returns the reader for an extension in lower case.

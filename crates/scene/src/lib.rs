@@ -10,14 +10,17 @@ pub mod description;
 mod filter;
 mod fingerprint;
 mod gltf;
+mod gzip;
 pub mod limits;
 mod mesh;
 mod mitsuba;
 mod obj;
+mod pbrt;
 mod placement;
 mod ply;
 mod settings;
 mod sky;
+mod spectrum;
 mod stage;
 mod stl;
 mod substances;
@@ -61,7 +64,8 @@ fn load_model_or_toml(path: &Path) -> Result<Description> {
         && source.as_ref().map_or_else(|it| it.kind() != ErrorKind::Io, |it| !toml::is_scene(it))
     {
         let models = asset_format::NAMES;
-        let cause = format!("unknown format: name a TOML scene (.toml), a Mitsuba scene (.xml), or an {models} model");
+        let scenes = "a TOML scene (.toml), a Mitsuba scene (.xml), a pbrt scene (.pbrt)";
+        let cause = format!("unknown format: name {scenes}, or an {models} model");
         return Err(Error::in_file(path, cause));
     }
     toml::read(&source?, paths::folder_of(path))
@@ -70,6 +74,7 @@ fn load_model_or_toml(path: &Path) -> Result<Description> {
 /// Reads a file as [`load`] does, and a Mitsuba scene with `definitions` as the values of its `$name`s.
 pub fn load_with(path: &Path, definitions: &[(&str, &str)]) -> Result<Description> {
     paths::listing_once(|| match (paths::extension(path).as_str(), definitions) {
+        (_, []) if gzip::inner_extension(path) == "pbrt" => pbrt::read(path),
         ("xml", _) => mitsuba::read(path, definitions),
         (_, []) => load_model_or_toml(path),
         _ => Err(Error::in_file(path, "only a Mitsuba scene (.xml) has parameters to define")

@@ -47,3 +47,17 @@ pub(crate) const MAX_XML_PATHS: usize = 256;
 pub(crate) const MAX_XML_VARIABLE_NAME: usize = 128;
 /// The most vertices, and the most triangles, of one compressed mesh.
 pub(crate) const MAX_SERIALIZED_COUNT: u64 = 100_000_000;
+
+/// The most bytes of text in a pbrt scene. A file counts each time that it is included.
+pub(crate) const MAX_PBRT_BYTES: u64 = 4 << 30;
+/// The deepest nesting of its includes, and of its attribute blocks.
+pub(crate) const MAX_PBRT_INCLUDE_NESTING: usize = 64;
+pub(crate) const MAX_PBRT_BLOCK_NESTING: usize = 10_000;
+/// The most parameters of one of its statements.
+pub(crate) const MAX_PBRT_PARAMETERS: usize = 128;
+/// The most of its lights, materials, textures, media or objects, each.
+pub(crate) const MAX_PBRT_DEFINITIONS: usize = 1_000_000;
+/// The most times that a gzipped file may grow. Text and meshes grow about 3 to 30 times.
+pub(crate) const MAX_GZIP_RATIO: u64 = 250;
+/// Any gzipped file may grow to this size.
+pub(crate) const FREE_GZIP_BYTES: u64 = 256 << 20;

@@ -110,7 +110,7 @@ impl GeometryBuilder {
         let (prototype_ends, shapes, instance_bounds) = (&self.prototype_ends, self.shapes, self.placed);
         let bvh = Bvh::build(Contents { meshes: &meshes, pairs, prototype_ends, shapes, instance_bounds });
         let (faces, uv_maps) = (self.faces.into(), self.uv_maps.unwrap_or_default().into());
-        Geometry { flat_list, flat_mesh, flat_occluders, bvh, faces, uv_maps, meshes }
+        Geometry { flat_list, flat_mesh, flat_occluders, bvh, faces, uv_maps, meshes, origin: Default::default() }
     }
 
     /// Removes the shapes that are better off outside the BVH: all if they are few, or else the very large.

@@ -8,6 +8,7 @@ mod read;
 mod tests;
 mod write;
 
+pub use self::primaries::gamut_to_srgb;
 pub(super) use self::{
     read::{read, read_layer},
     write::write,

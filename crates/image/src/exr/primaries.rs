@@ -111,6 +111,12 @@ impl ColorSpace {
     }
 }
 
+/// Returns the matrix to linear sRGB from a gamut such as `ap0`, `p3d65` or `rec2020`, or `None` for sRGB's own or an
+/// unknown one. With `adapt`, white stays white.
+pub fn gamut_to_srgb(name: &str, adapt: bool) -> Option<DMat3> {
+    ColorSpace::named(&format!("lin_{name}"))?.to_srgb(adapt)
+}
+
 /// Returns the matrix to CIE XYZ under which white has a luminance of 1.
 fn to_xyz(primaries: Primaries) -> DMat3 {
     let [red, green, blue, white] = primaries.map(|[x, y]| DVec3::new(x, y, 1.0 - x - y));

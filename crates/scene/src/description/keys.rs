@@ -16,6 +16,8 @@ pub trait Keys {
     fn allow(&self, keys: &[&str]) -> Result<()>;
     fn boolean(&self, key: &str) -> Result<Option<bool>>;
     fn number(&self, key: &str, range: RangeInclusive<f64>) -> Result<Option<f32>>;
+    /// Reads a whole number from 0 to `most`.
+    fn count(&self, key: &str, most: u32) -> Result<Option<u32>>;
     /// Reads three numbers from 0 to `most`, one that stands for all three, or a texture. An integer image is sRGB if
     /// `most` is 1.
     fn textured_color(&mut self, key: &str, most: f64) -> Result<Option<TexturedValue>>;

@@ -6,7 +6,7 @@ use glam::{DMat3, DVec2, DVec3};
 use strum::{EnumDiscriminants, VariantArray};
 
 use super::{Bitmap, Color, TexturedValue};
-use crate::fingerprint::{fingerprint, flagged};
+use crate::fingerprint::{added, fingerprint, flagged};
 
 /// A light that is not a shape. Directions have unit length.
 #[derive(Clone, Debug, PartialEq, EnumDiscriminants)]
@@ -23,8 +23,7 @@ pub enum Light {
         intensity: Color,
         inner_angle: f64,
         outer_angle: f64,
-        /// Whether it fades with the square of the cosine's excess, as in glTF, and not linearly with the angle.
-        fades_squared: bool,
+        fade: Fade,
     },
     /// A point that shines an image along its own z. The uv of a direction is 0.5 + `spread` · (x, y) / z.
     Projector {
@@ -50,15 +49,35 @@ pub enum Light {
         direction: DVec3,
         irradiance: Color,
     },
-    /// A scene has at most one. `radiance` multiplies the latitude-longitude `map`, which is sRGB if it has integers.
+    /// A scene has at most one. `radiance` multiplies the `map`, which is sRGB if it has integers.
     Environment {
         radiance: Color,
         map: Option<Arc<Bitmap>>,
         to_world: DMat3,
+        /// Whether the map is pbrt's equal-area square, whose texels are not interpolated, or else latitude-longitude.
+        is_equal_area: bool,
+        /// A corner and two edges of the parallelogram through which alone it is seen, looking along their cross product.
+        portal: Option<[DVec3; 3]>,
     },
 }
 
+/// How a spot's intensity rises from its outer angle to its inner one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fade {
+    /// In proportion to the angle.
+    Linear,
+    /// With the square of the cosine's excess, as in glTF.
+    Squared,
+    /// With the smoothstep of the cosine, as in pbrt.
+    Smooth,
+}
+
 impl Light {
+    /// Makes an environment that is constant, or has a latitude-longitude map.
+    pub fn environment(radiance: Color, map: Option<Arc<Bitmap>>, to_world: DMat3) -> Self {
+        Self::Environment { radiance, map, to_world, is_equal_area: false, portal: None }
+    }
+
     /// Estimates the irradiance at `point` in the brightest channel, for advice on exposure. An environment gives 0.
     pub fn rough_irradiance(&self, point: DVec3) -> f64 {
         match *self {
@@ -77,12 +96,18 @@ impl Light {
 fingerprint! {
     Light {
         Self::Point { position, intensity } => "Self::Point" [position, intensity],
-        Self::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared } =>
-            "Self::Spot" [position, direction, intensity, inner_angle, outer_angle, flagged("squared", fades_squared)],
+        Self::Spot { position, direction, intensity, inner_angle, outer_angle, fade } =>
+            "Self::Spot" [
+                position, direction, intensity, inner_angle, outer_angle,
+                flagged("squared", &(*fade == Fade::Squared)), flagged("smooth", &(*fade == Fade::Smooth))
+            ],
         Self::Projector { position, axes, spread, intensity, cone } =>
             "Projector" [position, axes, spread, intensity, cone],
         Self::Sun { direction, irradiance, radius } => "Sun" [direction, irradiance, radius],
         Self::Directional { direction, irradiance } => "Self::Directional" [direction, irradiance],
-        Self::Environment { radiance, map, to_world } => "Self::Environment" [radiance, map, to_world],
+        Self::Environment { radiance, map, to_world, is_equal_area, portal } =>
+            "Self::Environment" [
+                radiance, map, to_world, flagged("equal-area", is_equal_area), added("portal", &portal.map(Vec::from))
+            ],
     }
 }

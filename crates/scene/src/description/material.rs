@@ -2,7 +2,7 @@
 
 use super::{Boundary, Model, Pattern, TexturedValue};
 use crate::{
-    fingerprint::{added, fingerprint},
+    fingerprint::{added, fingerprint, flagged},
     limits::MAX_BLEND_NESTING,
 };
 
@@ -108,8 +108,9 @@ pub enum NormalPerturbation {
     /// A tangent-space normal, stored as (n + 1) / 2, whose x and y are multiplied by `strength`. Its x follows u.
     /// Its y follows v if `follows_v`, as in glTF, and is otherwise normal × x, as in Mitsuba.
     Normals { map: TexturedValue, strength: f32, follows_v: bool },
-    /// The height is `scale` times the map, in the scene's units.
-    Bumps { map: TexturedValue, scale: f32 },
+    /// The height is `scale` times the map, in the scene's units. Unless `follows_v`, ∂p/∂v is taken to be
+    /// normal × ∂p/∂u, as on pbrt's smooth meshes.
+    Bumps { map: TexturedValue, scale: f32, follows_v: bool },
 }
 
 impl NormalPerturbation {
@@ -131,6 +132,6 @@ fingerprint! {
     }
     NormalPerturbation {
         Self::Normals { map, strength, follows_v } => "Self::Normals" [map, strength, *follows_v as u8],
-        Self::Bumps { map, scale } => "Self::Bumps" [map, scale],
+        Self::Bumps { map, scale, follows_v } => "Self::Bumps" [map, scale, flagged("square", &!follows_v)],
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::{Color, Wrap};
-use crate::fingerprint::fingerprint;
+use crate::fingerprint::{fingerprint, flagged};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Medium {
@@ -42,11 +42,20 @@ pub struct Volume {
     pub nearest: bool,
     /// What lies outside that cube. With `None` it is empty.
     pub wrap: Option<Wrap>,
+    /// Whether the filter takes the voxels beyond an empty outside as 0, as in pbrt, and not as their neighbours.
+    pub fades: bool,
 }
 
 impl From<Color> for Volume {
     fn from(constant: Color) -> Self {
-        Self { constant, grid: None, to_world: DAffine3::IDENTITY, nearest: false, wrap: Some(Wrap::Clamp) }
+        Self {
+            constant,
+            grid: None,
+            to_world: DAffine3::IDENTITY,
+            nearest: false,
+            wrap: Some(Wrap::Clamp),
+            fades: false,
+        }
     }
 }
 
@@ -82,8 +91,8 @@ fingerprint! {
         Self { sigma_t, albedo, g, is_bounded } => "Medium" [sigma_t, albedo, g, *is_bounded as u8],
     }
     Volume {
-        Self { constant, grid, to_world, nearest, wrap } =>
-            "Volume" [constant, grid, to_world, *nearest as u8, wrap.map(|it| it as u8)],
+        Self { constant, grid, to_world, nearest, wrap, fades } =>
+            "Volume" [constant, grid, to_world, *nearest as u8, wrap.map(|it| it as u8), flagged("fades", fades)],
     }
     Grid {
         Self { size, channels, values } => "Grid" [size, channels, values],

@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "a field or a variant has a comment only where its name does not say it all")]
 
 mod camera;
+mod coated;
 mod keys;
 mod light;
 mod material;
@@ -18,7 +19,8 @@ mod texture;
 use std::sync::Arc;
 
 pub use self::{
-    camera::*, keys::*, light::*, material::*, medium::*, model::*, pbr::*, principled::*, shape::*, texture::*,
+    camera::*, coated::*, keys::*, light::*, material::*, medium::*, model::*, pbr::*, principled::*, shape::*,
+    texture::*,
 };
 use crate::{Settings, fingerprint};
 
@@ -43,12 +45,16 @@ pub struct Description {
 /// The points on which a file's own renderer departs from our defaults.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Conventions {
-    /// Whether surfaces behave as in Mitsuba: solids do not nest, and a mask does not dim emission.
+    /// Whether surfaces behave as in Mitsuba and pbrt: solids do not nest, and a mask does not dim emission.
     pub mitsuba_surfaces: bool,
     /// Whether shading normals are taken as they are: they choose the side, and may lose light.
     pub plain_normals: bool,
     /// Whether passing through a surface is a bounce: it uses up a segment of the path, and hides a delta light.
     pub crossings_count: bool,
+    /// Whether that is so only for thin glass, as in pbrt, and not for masks and the bounds of media.
+    pub only_panes_count: bool,
+    /// Whether plain normals do without the shadows that Mitsuba has normal maps and bump maps cast.
+    pub unshadowed_bumps: bool,
 }
 
 impl Description {

@@ -3,7 +3,7 @@
 use evenlight_io::Result;
 use strum::{EnumDiscriminants, VariantArray};
 
-use super::{Color, Keys, MetallicRoughness, Principled, TexturedValue, keys::DEFAULT_IOR};
+use super::{Coat, Color, Keys, MetallicRoughness, Principled, TexturedValue, keys::DEFAULT_IOR};
 use crate::fingerprint::{added, fingerprint, flagged};
 
 /// How a material scatters light. Indices of refraction are positive, and relative to the outside.
@@ -21,6 +21,9 @@ pub enum Model {
     /// A sheet that scatters diffusely to both sides. The value is its transmittance.
     Translucent(TexturedValue),
     Blend(Blend),
+    CoatedDiffuse(Coat),
+    /// The metal's index is relative to the vacuum, not to the coat.
+    CoatedConductor(Box<(Coat, Conductor)>),
 }
 
 fingerprint! {
@@ -41,6 +44,8 @@ fingerprint! {
         Self::Translucent(transmittance) => "Translucent" [transmittance],
         Self::Blend(Blend { weight, children, is_mirrored }) =>
             "Blend" [weight, children[0], children[1], *is_mirrored as u8],
+        Self::CoatedDiffuse(coat) => "CoatedDiffuse" [coat],
+        Self::CoatedConductor(layers) => "CoatedConductor" [layers.0, Self::Conductor(layers.1.clone())],
     }
 }
 
@@ -57,7 +62,9 @@ impl Model {
             | Self::ThinDielectric(_)
             | Self::PrincipledThin(_)
             | Self::Translucent(_)
-            | Self::Blend(_) => None,
+            | Self::Blend(_)
+            | Self::CoatedDiffuse(_)
+            | Self::CoatedConductor(_) => None,
         }
     }
 
@@ -96,6 +103,8 @@ impl ModelKind {
                 keys.reflectance("transmittance", 0.25).map(Model::Translucent)
             }),
             Self::Blend => ("blend", 1.0, Blend::read),
+            Self::CoatedDiffuse => ("coated_diffuse", 0.5, Coat::over_diffuse),
+            Self::CoatedConductor => ("coated_metal", 1.0, Coat::over_conductor),
         }
     }
 }
@@ -138,10 +147,14 @@ pub struct Conductor {
 impl Conductor {
     fn read(keys: &mut impl Keys) -> Result<Model> {
         keys.allow(&["name", "eta", "k", "alpha", "alpha_v", "stretch", "distribution", "compensate"])?;
+        Roughness::read(keys).and_then(|roughness| Self::with_roughness(keys, roughness)).map(Model::Conductor)
+    }
+
+    pub(super) fn with_roughness(keys: &mut impl Keys, roughness: Roughness) -> Result<Self> {
         let (eta, k) = keys.metal("name")?.unwrap_or((Color::ZERO, Color::ONE));
         let eta = keys.textured_color("eta", 1e3)?.unwrap_or(eta.into());
         let k = keys.textured_color("k", 1e3)?.unwrap_or(k.into());
-        Ok(Model::Conductor(Self { eta, k, roughness: Roughness::read(keys)? }))
+        Ok(Self { eta, k, roughness })
     }
 }
 
@@ -214,12 +227,14 @@ pub struct Roughness {
     pub distribution: MicrofacetDistribution,
     /// Whether the light that bounces more than once among the facets is given back.
     pub compensated: bool,
+    /// Whether the shadowing and the masking of a conductor or a dielectric are correlated by height, as in pbrt.
+    pub correlated: bool,
 }
 
 impl Roughness {
     /// Makes an isotropic one.
     pub fn new(alpha: impl Into<TexturedValue>, distribution: MicrofacetDistribution) -> Self {
-        Self { alpha: alpha.into(), stretch: 1.0, alpha_v: None, distribution, compensated: false }
+        Self { alpha: alpha.into(), stretch: 1.0, alpha_v: None, distribution, compensated: false, correlated: false }
     }
 
     fn read(keys: &mut impl Keys) -> Result<Self> {
@@ -230,6 +245,7 @@ impl Roughness {
             stretch: keys.number("stretch", 1e-3..=1e3)?.unwrap_or(1.0),
             alpha_v: keys.textured_number("alpha_v", 10.0)?,
             compensated: keys.boolean("compensate")?.unwrap_or(false),
+            correlated: false,
         })
     }
 }
@@ -242,8 +258,11 @@ pub enum MicrofacetDistribution {
 
 fingerprint! {
     Roughness {
-        Self { alpha, stretch, alpha_v, distribution, compensated } =>
-            "Self" [alpha, stretch, distribution, added("v", alpha_v), flagged("compensated", compensated)],
+        Self { alpha, stretch, alpha_v, distribution, compensated, correlated } =>
+            "Self" [
+                alpha, stretch, distribution, added("v", alpha_v), flagged("compensated", compensated),
+                flagged("correlated", correlated)
+            ],
     }
     MicrofacetDistribution {
         Self::Ggx => "Self::Ggx" [],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use evenlight_image::srgb_to_linear;
 use evenlight_simd::Slab;
-use glam::{Affine2, DVec3, Mat2, Vec2, Vec3};
+use glam::{Affine2, DAffine3, DVec3, Mat2, Vec2, Vec3};
 
 use crate::fingerprint::fingerprint;
 
@@ -58,6 +58,11 @@ impl TexturedValue {
         Self { constant, texture }
     }
 
+    /// Returns a function of it.
+    pub fn curved(self, curve: Curve) -> Self {
+        if self.texture.is_none() { curve.of(self.constant).into() } else { Pattern::Curved(self, curve).into() }
+    }
+
     /// Returns it as a grey, unless its texture has colours.
     pub fn as_level(&self) -> Self {
         Self { constant: Color::splat(self.level()), ..self.clone() }
@@ -74,7 +79,9 @@ impl TexturedValue {
         visit(&texture.pattern);
         match &texture.pattern {
             Pattern::Mix(parts) => parts.iter().for_each(|part| part.each_pattern(visit)),
-            Pattern::Step(value, _) => value.each_pattern(visit),
+            Pattern::Step(value, _) | Pattern::Curved(value, _) | Pattern::Projected(value, ..) => {
+                value.each_pattern(visit)
+            }
             Pattern::Image { .. } | Pattern::Checker(_) | Pattern::Attribute(_) => {}
         }
     }
@@ -123,6 +130,48 @@ pub enum Pattern {
     Mix(Box<[TexturedValue; 3]>),
     /// White where the value's luminance is at least the threshold, and black elsewhere.
     Step(TexturedValue, f32),
+    /// A function of each channel of the value.
+    Curved(TexturedValue, Curve),
+    /// The value at a uv that comes from the point in the world, after the transform.
+    Projected(TexturedValue, Projector, Box<DAffine3>),
+}
+
+/// The fingerprint hashes these numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Curve {
+    /// The nearest number from 0 to 1.
+    Saturate = 0,
+    /// The square root, or 0.
+    Root = 1,
+    /// The k of a conductor that has this reflectance head on, and an η of 1.
+    Extinction = 2,
+}
+
+impl Curve {
+    /// A conductor that reflected all would have an infinite k.
+    pub const MOST_REFLECTANCE: f32 = 0.9999;
+
+    pub fn of(self, color: Color) -> Color {
+        color.map(|value| match self {
+            Self::Saturate => value.clamp(0.0, 1.0),
+            Self::Root => value.max(0.0).sqrt(),
+            Self::Extinction => {
+                let reflectance = value.clamp(0.0, Self::MOST_REFLECTANCE);
+                2.0 * (reflectance / (1.0 - reflectance)).sqrt()
+            }
+        })
+    }
+}
+
+/// The uv of a point. The fingerprint hashes these numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Projector {
+    /// Its x and y.
+    Planar = 0,
+    /// Its angle about z in turns from −x, and its z.
+    Cylindrical = 1,
+    /// Its angle from z in half turns, and its angle about z in turns from +x.
+    Spherical = 2,
 }
 
 impl Pattern {
@@ -146,6 +195,8 @@ impl Pattern {
         match self {
             Self::Image { channel: Channel::Alpha, .. } | Self::Attribute(_) | Self::Step(..) => Color::ONE,
             Self::Mix(parts) => parts[1].mean().midpoint(parts[2].mean()),
+            Self::Curved(value, curve) => curve.of(value.mean()),
+            Self::Projected(value, ..) => value.mean(),
             Self::Image { bitmap, srgb, .. } => bitmap.mean(*srgb),
             Self::Checker([first, second]) => first.midpoint(*second),
         }
@@ -226,6 +277,8 @@ fingerprint! {
         Self::Attribute(name) => "Attribute" [name.as_bytes().to_vec()],
         Self::Mix(parts) => "Mix" [parts[0], parts[1], parts[2]],
         Self::Step(value, threshold) => "Step" [value, threshold],
+        Self::Curved(value, curve) => "Curved" [value, *curve as u8],
+        Self::Projected(value, projector, transform) => "Projected" [value, *projector as u8, transform],
     }
     Bitmap {
         Self { width, height, texels } => "Self" [width, height, texels],

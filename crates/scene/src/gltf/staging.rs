@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     asset::Asset,
-    description::{Camera, Light, Projection},
+    description::{Camera, Fade, Light, Projection},
     limits::{MAX_COORDINATE, MAX_EMISSION, MIN_SIZE},
     placement,
 };
@@ -91,7 +91,7 @@ fn light(json: &punctual::Light, to_world: DAffine3) -> Outcome<Light> {
             let (inner, outer) = cone.unwrap_or((0.0, 45.0));
             let outer_angle = outer.clamp(1e-3, 180.0);
             let inner_angle = inner.clamp(0.0, outer_angle);
-            Light::Spot { position, direction: direction()?, intensity, inner_angle, outer_angle, fades_squared: true }
+            Light::Spot { position, direction: direction()?, intensity, inner_angle, outer_angle, fade: Fade::Squared }
         }
         _ => return Err("its `type` is unknown".into()),
     })

@@ -4,6 +4,7 @@ pub(super) mod closure;
 pub(super) mod normals;
 pub(super) mod parts;
 pub(super) mod polygon;
+pub(super) mod subdivision;
 
 use std::{collections::HashMap, sync::Arc};
 
@@ -32,6 +33,12 @@ pub(super) enum Smoothing {
 pub(super) struct SharedMesh {
     pub mesh: Arc<Mesh>,
     pub extent: Extent,
+}
+
+impl From<Mesh> for SharedMesh {
+    fn from(mesh: Mesh) -> Self {
+        Self { extent: extent_of(&mesh), mesh: Arc::new(mesh) }
+    }
 }
 
 /// Returns the bounds of each shape before its transform, measuring a shared mesh once.

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 
 use super::{
     plugin::Plugin,
-    spectrum::{Role, Samples},
+    spectrum::{self, Role},
     texture::color,
 };
 use crate::{
@@ -58,9 +58,10 @@ pub(super) fn read(emitter: &Plugin, rotation: DMat3) -> Result<Vec<Light>> {
 }
 
 fn old_irradiance(theta: f64, turbidity: f64) -> Color {
-    let spectrum = Samples::new(sky::preetham_spectrum(theta, turbidity)).expect("the wavelengths rise");
+    let samples =
+        crate::spectrum::Samples::new(sky::preetham_spectrum(theta, turbidity)).expect("the wavelengths rise");
     let solid_angle = std::f64::consts::TAU * (1.0 - SUN_RADIUS.to_radians().cos());
-    (spectrum.to_srgb(Role::Emission) * solid_angle).max(DVec3::ZERO).as_vec3()
+    (spectrum::to_srgb(&samples, Role::Emission) * solid_angle).max(DVec3::ZERO).as_vec3()
 }
 
 /// The default is an afternoon in Tokyo.

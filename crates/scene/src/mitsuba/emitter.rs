@@ -11,7 +11,7 @@ use super::{
     texture::{Textures, color},
 };
 use crate::{
-    description::{Color, Light, TexturedValue},
+    description::{Color, Fade, Light, TexturedValue},
     limits::MAX_EMISSION,
     placement,
 };
@@ -32,7 +32,7 @@ pub(super) fn lights(scene: &Plugin, textures: &mut Textures) -> Vec<Light> {
             "directional" => vec![directional(emitter)?],
             "constant" => {
                 let radiance = color(emitter, "radiance", 1.0, Emission)?;
-                vec![Light::Environment { radiance, map: None, to_world: DMat3::IDENTITY }]
+                vec![Light::environment(radiance, None, DMat3::IDENTITY)]
             }
             "envmap" => vec![environment_map(emitter, textures)?],
             "sunsky" | "sky" | "sun" => daylight::read(emitter, rotation(emitter)?)?,
@@ -82,7 +82,7 @@ fn spot(emitter: &Plugin, textures: &mut Textures) -> Result<Light> {
     let intensity = textures.property(emitter, "texture", 1.0, Unbounded)?.times(&intensity.into());
     if intensity.texture.is_none() {
         let (direction, intensity) = (axes.z_axis.normalize(), intensity.constant);
-        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared: false });
+        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fade: Fade::Linear });
     }
     if !(1e-3..90.0).contains(&outer_angle) {
         return Err(emitter.error("needs a `cutoff_angle` from 0.001 to below 90 for its `texture`"));
@@ -111,7 +111,7 @@ fn directional(emitter: &Plugin) -> Result<Light> {
 fn environment_map(emitter: &Plugin, textures: &mut Textures) -> Result<Light> {
     emitter.ignore(&["mis_compensation", "cache"]);
     let radiance = Color::splat(emitter.number("scale", 1.0, 0.0..=MAX_EMISSION)? as f32);
-    Ok(Light::Environment { radiance, to_world: rotation(emitter)?, map: Some(textures.bitmap(emitter)?) })
+    Ok(Light::environment(radiance, Some(textures.bitmap(emitter)?), rotation(emitter)?))
 }
 
 fn rotation(emitter: &Plugin) -> Result<DMat3> {

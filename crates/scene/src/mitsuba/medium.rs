@@ -123,6 +123,7 @@ impl Media {
             to_world,
             nearest: plugin.choice("filter_type", &[("trilinear", false), ("nearest", true)])?,
             wrap: Some(plugin.get("wrap_mode").map_or(Ok(WRAPS[2].1), |mode| mode.choice(&WRAPS))?),
+            fades: false,
         })
     }
 }

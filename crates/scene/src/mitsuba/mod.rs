@@ -4,7 +4,6 @@
 //! them. A property that no module asks for is an error, so nothing is ignored by accident.
 
 mod bsdf;
-mod cie;
 mod daylight;
 mod document;
 mod early;
@@ -87,7 +86,8 @@ pub(crate) fn read(path: &Path, definitions: &[(&str, &str)]) -> Result<Descript
     let mut seen = HashSet::new();
     warnings.retain(|warning| seen.insert(warning.clone()));
     let (materials, lamp_names, shapes) = (shapes.materials.list, shapes.lamp_names, shapes.placed);
-    let conventions = Conventions { mitsuba_surfaces: true, plain_normals: true, crossings_count };
+    let conventions =
+        Conventions { mitsuba_surfaces: true, plain_normals: true, crossings_count, ..Conventions::default() };
     Ok(Description {
         camera,
         settings,

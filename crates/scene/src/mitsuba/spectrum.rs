@@ -5,13 +5,13 @@ use evenlight_io::{Error, Result, names::quoted, text::Source};
 use glam::DVec3;
 
 use super::{
-    cie,
     property::Property,
     value::{Value, number, words},
 };
 use crate::{
     description::Color,
     limits::{MAX_EMISSION, MAX_SCENE_BYTES},
+    spectrum::{Samples, cie},
 };
 
 /// The steps of Mitsuba's quadrature. Its constants follow, so that the colours are the same to the last digits.
@@ -34,64 +34,41 @@ pub(super) enum Role {
     Emission,
 }
 
-/// A spectrum, as two or more rising wavelengths in nanometres with their values. It is linear between them and zero
-/// outside.
-pub(super) struct Samples(Vec<[f64; 2]>);
+/// Parses a list such as `400:0.1, 700:0.5`.
+pub(super) fn from_pairs(text: &str) -> std::result::Result<Samples, String> {
+    let pair = |word: &str| match word.split_once(':') {
+        Some((wavelength, value)) => Ok([number(wavelength)?, number(value)?]),
+        None => Err(format!("has {} in place of wavelength:value", quoted(word))),
+    };
+    Samples::new(words(text).map(pair).collect::<std::result::Result<_, _>>()?)
+}
 
-impl Samples {
-    /// Parses a list such as `400:0.1, 700:0.5`.
-    pub fn from_pairs(text: &str) -> std::result::Result<Self, String> {
-        let pair = |word: &str| match word.split_once(':') {
-            Some((wavelength, value)) => Ok([number(wavelength)?, number(value)?]),
-            None => Err(format!("has {} in place of wavelength:value", quoted(word))),
-        };
-        Self::new(words(text).map(pair).collect::<std::result::Result<_, _>>()?)
-    }
+/// Parses a file with a wavelength and a value on each line.
+fn from_file(source: &Source) -> Result<Samples> {
+    let lines = source.text.lines().map(|line| line.split('#').next().unwrap_or_default());
+    let pair = |line: &str| {
+        let numbers = words(line).map(number).collect::<std::result::Result<Vec<_>, _>>();
+        let pair = numbers.and_then(|it| it.try_into().map_err(|_| "needs a wavelength and a value".to_owned()));
+        pair.map_err(|cause| source.error(source.offset_of(line), format!("the line {cause}")))
+    };
+    let pairs = lines.filter(|line| !line.trim().is_empty()).map(pair).collect::<Result<_>>()?;
+    Samples::new(pairs).map_err(|cause| Error::in_file(&source.path, format!("the spectrum {cause}")))
+}
 
-    /// Parses a file with a wavelength and a value on each line.
-    fn from_file(source: &Source) -> Result<Self> {
-        let lines = source.text.lines().map(|line| line.split('#').next().unwrap_or_default());
-        let pair = |line: &str| {
-            let numbers = words(line).map(number).collect::<std::result::Result<Vec<_>, _>>();
-            let pair = numbers.and_then(|it| it.try_into().map_err(|_| "needs a wavelength and a value".to_owned()));
-            pair.map_err(|cause| source.error(source.offset_of(line), format!("the line {cause}")))
-        };
-        let pairs = lines.filter(|line| !line.trim().is_empty()).map(pair).collect::<Result<_>>()?;
-        Self::new(pairs).map_err(|cause| Error::in_file(&source.path, format!("the spectrum {cause}")))
-    }
-
-    pub fn new(pairs: Vec<[f64; 2]>) -> std::result::Result<Self, String> {
-        if pairs.len() < 2 || !pairs.is_sorted_by(|a, b| a[0] < b[0]) {
-            return Err("needs two or more wavelengths, in rising order".into());
-        }
-        Ok(Self(pairs))
-    }
-
-    fn at(&self, wavelength: f64) -> f64 {
-        let next = self.0.partition_point(|pair| pair[0] < wavelength).clamp(1, self.0.len() - 1);
-        let ([start, from], [end, to]) = (self.0[next - 1], self.0[next]);
-        if (start..=end).contains(&wavelength) {
-            from + (to - from) * (wavelength - start) / (end - start)
-        } else {
-            0.0
-        }
-    }
-
-    pub fn to_srgb(&self, role: Role) -> DVec3 {
-        let width = cie::LAST - cie::FIRST;
-        let term = |step: u32| {
-            let wavelength = cie::FIRST + width * f64::from(step) / f64::from(STEPS - 1);
-            let (observer, d65) = cie::at(wavelength);
-            observer * self.at(wavelength) * if role == Role::Emission { 1.0 } else { d65 / D65_LUMINANCE }
-        };
-        XYZ_TO_SRGB * (0..STEPS).map(term).sum::<DVec3>() * (width / f64::from(STEPS) / Y_INTEGRAL)
-    }
+pub(super) fn to_srgb(samples: &Samples, role: Role) -> DVec3 {
+    let width = cie::LAST - cie::FIRST;
+    let term = |step: u32| {
+        let wavelength = cie::FIRST + width * f64::from(step) / f64::from(STEPS - 1);
+        let (observer, d65) = cie::at(wavelength);
+        observer * samples.at(wavelength) * if role == Role::Emission { 1.0 } else { d65 / D65_LUMINANCE }
+    };
+    XYZ_TO_SRGB * (0..STEPS).map(term).sum::<DVec3>() * (width / f64::from(STEPS) / Y_INTEGRAL)
 }
 
 /// Returns the colour of a property that is not a plugin.
 pub(super) fn color(property: Property, role: Role) -> Result<Color> {
     let in_gamut = |samples: &Samples| {
-        let color = samples.to_srgb(role);
+        let color = to_srgb(samples, role);
         let most = if role == Role::Reflectance { 1.0 } else { f64::INFINITY };
         if color.is_finite() { color.clamp(DVec3::ZERO, DVec3::splat(most)) } else { color }
     };
@@ -107,7 +84,7 @@ pub(super) fn color(property: Property, role: Role) -> Result<Color> {
         Value::Spectrum(samples) => in_gamut(samples),
         Value::SpectrumFile(name) => {
             let path = property.document.find(name, &property.entry.place)?;
-            in_gamut(&Samples::from_file(&Source::read(&path, MAX_SCENE_BYTES)?)?)
+            in_gamut(&from_file(&Source::read(&path, MAX_SCENE_BYTES)?)?)
         }
         _ => return Err(property.error("must be an <rgb>, a <spectrum>, a <float> or a <texture>")),
     };

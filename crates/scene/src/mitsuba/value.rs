@@ -20,7 +20,7 @@ pub(super) enum Value {
     Rgb(DVec3),
     /// A spectrum that is the same at every wavelength.
     FlatSpectrum(f64),
-    Spectrum(spectrum::Samples),
+    Spectrum(crate::spectrum::Samples),
     SpectrumFile(String),
     Transform(Box<DAffine3>),
     /// An index into the document's objects.
@@ -60,7 +60,7 @@ impl Value {
             _ => match (element.get("filename"), element.get("value")) {
                 (Some(name), None) => Self::SpectrumFile(name.into()),
                 (None, Some(text)) if text.contains(':') => {
-                    Self::Spectrum(spectrum::Samples::from_pairs(text).map_err(|cause| element.error(cause))?)
+                    Self::Spectrum(spectrum::from_pairs(text).map_err(|cause| element.error(cause))?)
                 }
                 (None, Some(text)) if words(text).count() == 3 => Self::Rgb(triple(element, "value")?),
                 (None, Some(_)) => Self::FlatSpectrum(scalar(element, "value")?),

@@ -134,7 +134,11 @@ impl Materials {
             NormalPerturbation::Normals { map, strength: 1.0, follows_v: false }
         } else {
             let scale = bsdf.number("scale", 1.0, -MAX_COORDINATE..=MAX_COORDINATE)? as f32;
-            NormalPerturbation::Bumps { map: self.textures.read(&bsdf.required_child("texture")?, Unbounded), scale }
+            NormalPerturbation::Bumps {
+                map: self.textures.read(&bsdf.required_child("texture")?, Unbounded),
+                scale,
+                follows_v: true,
+            }
         });
         Ok(self.with_back(material, |back, front| back.perturbation = front.perturbation.clone()))
     }

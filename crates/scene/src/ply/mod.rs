@@ -1,4 +1,4 @@
-//! Stanford PLY, as text or as binary data in either byte order.
+//! Stanford PLY, as text or as binary data in either byte order, and perhaps gzipped.
 
 mod assemble;
 mod attributes;
@@ -28,6 +28,7 @@ use self::{
 use super::{
     asset::{Asset, Surface},
     bitmap::Bitmaps,
+    gzip,
     limits::MAX_MESH_BYTES,
     mesh::Smoothing,
 };
@@ -90,7 +91,11 @@ const MAX_TEXTURES: usize = 4096;
 
 fn read_file(path: &Path, wanted: &[String], warnings: &mut Vec<String>) -> Result<(Header, Body)> {
     let unreadable = |cause| Error::unreadable(path, cause);
-    let (mut file, size) = text::open(path, MAX_MESH_BYTES).map_err(unreadable)?;
+    let inflated = gzip::inflate(path, MAX_MESH_BYTES)?;
+    let (mut file, size): (Box<dyn Read>, u64) = match &inflated {
+        Some(bytes) => (Box::new(&bytes[..]), bytes.len() as u64),
+        None => text::open(path, MAX_MESH_BYTES).map(|(file, size)| (Box::new(file) as _, size)).map_err(unreadable)?,
+    };
     let mut head = Vec::new();
     file.by_ref().take(MAX_HEADER_BYTES as u64).read_to_end(&mut head).map_err(unreadable)?;
     let is_wide = head.iter().take(4).any(|&byte| byte == 0);
@@ -103,7 +108,9 @@ fn read_file(path: &Path, wanted: &[String], warnings: &mut Vec<String>) -> Resu
             return read_body(path, &header, wanted, &mut values, warnings).map(|body| (header, body));
         }
     }
-    let source = Source::read(path, MAX_MESH_BYTES)?;
+    drop(file);
+    let source =
+        inflated.map_or_else(|| Source::read(path, MAX_MESH_BYTES), |bytes| Source::from_bytes(path, bytes))?;
     let header = Header::parse(path, source.text.as_bytes())?;
     let rest = source.text.get(header.length..).filter(|_| header.format == Format::Text);
     let rest = rest.ok_or_else(|| Error::in_file(path, "the file was saved as text, which has damaged it"))?;

@@ -62,7 +62,7 @@ impl Sky {
         };
         let colors: Vec<Color> = (0..width * height).into_par_iter().map(texel).collect();
         let map = Bitmap { width, height, texels: Texels::Floats { colors: colors.into(), alpha: None } };
-        Light::Environment { radiance: Color::splat(scale), map: Some(Arc::new(map)), to_world }
+        Light::environment(Color::splat(scale), Some(Arc::new(map)), to_world)
     }
 }
 

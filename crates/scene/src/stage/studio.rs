@@ -35,7 +35,7 @@ pub(super) fn light(camera: &Camera) -> Light {
     let texels = Texels::Floats { colors: (0..WIDTH * HEIGHT).map(texel).collect(), alpha: None };
     let [x, y, z] = [0, 1, 2].map(|axis| camera.to_world.matrix3.col(axis).normalize());
     let map = Some(Arc::new(Bitmap { width: WIDTH, height: HEIGHT, texels }));
-    Light::Environment { radiance: Color::ONE, map, to_world: DMat3::from_cols(x, y, z) }
+    Light::environment(Color::ONE, map, DMat3::from_cols(x, y, z))
 }
 
 fn radiance(direction: Vec3) -> Color {

@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3, dvec3};
 use super::*;
 use crate::{
     Settings,
-    description::{Back, Light, Material, MicrofacetDistribution, Model, Plastic, Projection, Roughness},
+    description::{Back, Fade, Light, Material, MicrofacetDistribution, Model, Plastic, Projection, Roughness},
 };
 
 pub(super) const EVERY_KEY: &str = r#"version = 1
@@ -108,10 +108,10 @@ fn every_key_is_read() {
             intensity,
             inner_angle: 10.0,
             outer_angle: 20.0,
-            fades_squared: false,
+            fade: Fade::Linear,
         },
         Light::Directional { direction: DVec3::NEG_Z, irradiance: Vec3::splat(6.0) },
-        Light::Environment { radiance: Vec3::splat(7.0), map: None, to_world: glam::DMat3::IDENTITY },
+        Light::environment(Vec3::splat(7.0), None, glam::DMat3::IDENTITY),
     ];
     assert_eq!((lights, warnings), (expected.to_vec(), vec![]));
 }

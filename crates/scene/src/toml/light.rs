@@ -12,7 +12,7 @@ use super::{
     value::{COORDINATES, Value},
 };
 use crate::{
-    description::{Light, LightKind, Pattern, TexturedValue},
+    description::{Fade, Light, LightKind, Pattern, TexturedValue},
     limits::MAX_EMISSION,
     placement,
     sky::{self, Sky},
@@ -91,7 +91,7 @@ fn spot(table: Table, textures: &mut TextureReader) -> Result<Light> {
     let intensity = textures.emission(table.required("intensity")?)?;
     if intensity.texture.is_none() {
         let intensity = intensity.constant;
-        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fades_squared: false });
+        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fade: Fade::Linear });
     }
     if outer_angle >= 90.0 {
         return Err(outer.must_be("less than 90 for a spot with a texture"));
@@ -156,7 +156,7 @@ fn environment(table: Table, textures: &mut TextureReader) -> Result<Light> {
     table.allow(&["type", "radiance", "file", "scale", "transform"])?;
     let Some(file) = table.get("file")? else {
         let radiance = table.required("radiance")?.emission()?;
-        return Ok(Light::Environment { radiance, map: None, to_world: DMat3::IDENTITY });
+        return Ok(Light::environment(radiance, None, DMat3::IDENTITY));
     };
     if let Some(radiance) = table.get("radiance")? {
         return Err(radiance.error("cannot be combined with `file`; use `scale`"));
@@ -169,5 +169,7 @@ fn environment(table: Table, textures: &mut TextureReader) -> Result<Light> {
         radiance: table.optional("scale", Value::emission)?.unwrap_or(Vec3::ONE),
         to_world: table.optional("transform", rotation)?.unwrap_or_default(),
         map: Some(textures.bitmaps.get(textures.folder, &file.file_name()?, |cause| file.blame(cause))?),
+        is_equal_area: false,
+        portal: None,
     })
 }

@@ -168,6 +168,10 @@ impl Keys for MaterialKeys<'_, '_> {
         self.table.optional(key, |value| Ok(value.number(range)? as f32))
     }
 
+    fn count(&self, key: &str, most: u32) -> Result<Option<u32>> {
+        self.table.optional(key, |value| value.integer(0..=most))
+    }
+
     fn textured_color(&mut self, key: &str, most: f64) -> Result<Option<TexturedValue>> {
         self.table.optional(key, |value| self.textures.read(value, 0.0..=most, most == 1.0))
     }
@@ -213,6 +217,6 @@ fn perturbation(table: Table, textures: &mut TextureReader) -> Result<Option<Nor
     match (map("normal_map", "normal_strength")?, map("bump_map", "bump_scale")?) {
         (Some(_), Some(_)) => Err(table.required("bump_map")?.error("cannot be combined with `normal_map`")),
         (Some((map, strength)), None) => Ok(Some(NormalPerturbation::Normals { map, strength, follows_v: true })),
-        (None, bumps) => Ok(bumps.map(|(map, scale)| NormalPerturbation::Bumps { map, scale })),
+        (None, bumps) => Ok(bumps.map(|(map, scale)| NormalPerturbation::Bumps { map, scale, follows_v: true })),
     }
 }

@@ -3,13 +3,13 @@
 use glam::{DVec3, DVec4};
 
 /// The first wavelength of the table, in nanometres.
-pub(super) const FIRST: f64 = 360.0;
+pub(crate) const FIRST: f64 = 360.0;
 /// The last wavelength of the table, in nanometres.
-pub(super) const LAST: f64 = 830.0;
+pub(crate) const LAST: f64 = 830.0;
 const STEP: f64 = 5.0;
 
 /// Returns the colour matching functions and D65, for a wavelength in the range.
-pub(super) fn at(wavelength: f64) -> (DVec3, f64) {
+pub(crate) fn at(wavelength: f64) -> (DVec3, f64) {
     let place = (wavelength - FIRST) / STEP;
     let row = (place as usize).min(TABLE.len() - 2);
     let values = DVec4::from(TABLE[row]).lerp(TABLE[row + 1].into(), place - row as f64);

@@ -1,0 +1,161 @@
+//! Tabulates the random walk of light in a coat, so that the BSDFs need none.
+
+use bytemuck::{Pod, Zeroable};
+use evenlight_simd::{Float, Int, Mask, Simd, Vector, lane_count, math, simd};
+
+use crate::bsdf::{
+    coat::{COSINES, total},
+    fresnel::Boundary,
+    microfacet::{MIN_ALPHA, Microfacets},
+};
+
+/// The number of walks from each cosine.
+const WALKS: u32 = 512;
+/// A walk over a metal ends here. What little is left is lost.
+const LONGEST_WALK: u32 = 32;
+/// Each dimension of the walks steps by the fraction of one of these roots, which makes a Kronecker sequence.
+const PRIMES: [u32; 16] = [5, 2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53];
+
+/// A coat, and what to tabulate of it for a given width.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::bsdf) struct Slab {
+    pub ior: f32,
+    pub thickness: f32,
+    /// If this is 0, the width is the top's, and the table is of [`entering`](Self::entering) light. Otherwise the width
+    /// is that of a metal base, which light meets up to this many times, and the table is of [`freed`](Self::freed) light.
+    pub bounces: u32,
+    /// The top's width in that case.
+    pub alpha: f32,
+}
+
+/// Light on its way through the coat.
+struct Beam<S: Simd> {
+    /// The direction back to where it came from, as the next interface sees it.
+    wo: Vector<S>,
+    power: Float<S>,
+}
+
+impl Slab {
+    /// Returns a function of the cosine outside, and a number.
+    #[simd]
+    pub fn tabulate<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
+        if self.bounces > 0 {
+            return self.freed(simd, alpha);
+        }
+        let top = facets(simd, alpha);
+        let entering = |step| mean_over_walks(simd, |walk| [self.entering(&top, step, walk).power])[0];
+        // Diffuse light from the base comes back to it.
+        let returning = |step: usize| {
+            mean_over_walks(simd, |walk| {
+                let cos = ((point(walk, 2) + step as f32) / COSINES as f32).max(1e-6);
+                let rising = self.crossed(Vector::at_cosine(cos), cos * 2.0);
+                [self.meet_top(&top, &rising, self.ior.recip(), walk, 0).0.power]
+            })[0]
+        };
+        (std::array::from_fn(entering), (0..COSINES).map(returning).sum::<f32>() / COSINES as f32)
+    }
+
+    /// Returns the light from the cosine number `step` that reaches the base.
+    #[inline(always)]
+    fn entering<S: Simd>(&self, top: &Microfacets<S>, step: usize, walk: Int<S>) -> Beam<S> {
+        let cos = Float::splat(walk.simd(), (step as f32 / (COSINES - 1) as f32).max(1e-4));
+        let outside = Beam { wo: Vector::at_cosine(cos), power: cos.constant(1.0) };
+        let (_, Beam { wo, power }, _) = self.meet_top(top, &outside, self.ior, walk, 0);
+        self.crossed(wo, power)
+    }
+
+    /// Tabulates the light that total reflection has sent back to a white metal, and that gets out in the end. Its BSDF
+    /// is taken to be the product of the table at both cosines, over π. The number is the q for which a metal of
+    /// reflectance r gives about r² (1 − q) / (1 − qr) of that.
+    #[inline(always)]
+    fn freed<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
+        let (top, base) = (facets(simd, self.alpha), facets(simd, alpha));
+        let from = |step| {
+            mean_over_walks(simd, |walk| {
+                let (mut beam, mut was_trapped) = (self.entering(&top, step, walk), Mask::splat(simd, false));
+                let mut sums = [beam.power.constant(0.0); 2];
+                for bounce in 1..=self.bounces.min(LONGEST_WALK) {
+                    let wi = beam.wo.reflect(base.sample_vndf(
+                        beam.wo,
+                        point(walk, 4 * bounce - 2),
+                        point(walk, 4 * bounce - 1),
+                    ));
+                    let rising = self.crossed(wi, beam.power * unshadowed(&base, beam.wo, wi, wi.z));
+                    let (back, out, is_total) = self.meet_top(&top, &rising, self.ior.recip(), walk, 4 * bounce);
+                    let freed = was_trapped.select(out.power, 0.0);
+                    sums = [sums[0] + freed, freed.mul_add(bounce as f32, sums[1])];
+                    (beam, was_trapped) = (back, was_trapped | is_total);
+                }
+                sums
+            })
+        };
+        let found: [[f32; 2]; COSINES] = std::array::from_fn(from);
+        let weight = |step: usize| 2.0 * step as f32 / ((COSINES - 1) * COSINES) as f32;
+        let [power, bounces] = [0, 1].map(|at| (0..COSINES).map(|step| found[step][at] * weight(step)).sum::<f32>());
+        let further = (bounces / power.max(1e-20) - 2.0).max(0.0);
+        (found.map(|[freed, _]| freed / power.max(1e-20).sqrt()), further / (1.0 + further))
+    }
+
+    /// Splits a beam at one facet of the top, beyond which the index is `ior`. Returns the reflected part after it has
+    /// crossed the coat, the refracted part, and the lanes whose reflection is total.
+    #[inline(always)]
+    fn meet_top<S: Simd>(
+        &self,
+        top: &Microfacets<S>,
+        &Beam { wo, power }: &Beam<S>,
+        ior: f32,
+        walk: Int<S>,
+        dimension: u32,
+    ) -> (Beam<S>, Beam<S>, Mask<S>) {
+        let normal = top.sample_vndf(wo, point(walk, dimension), point(walk, dimension + 1));
+        let boundary = Boundary::new(wo.dot(normal), power.constant(ior));
+        let (reflected, refracted) = (wo.reflect(normal), boundary.refract(wo, normal));
+        let back = power * boundary.reflectance * unshadowed(top, wo, reflected, reflected.z);
+        let through = power * (1.0 - boundary.reflectance) * unshadowed(top, wo, refracted, -refracted.z);
+        (self.crossed(reflected, back), Beam { wo: refracted, power: through }, boundary.cos_refracted.le(0.0))
+    }
+
+    /// Takes light along `wi` to the other side of the coat. The coat is isotropic, so only the slope matters.
+    #[inline(always)]
+    fn crossed<S: Simd>(&self, wi: Vector<S>, power: Float<S>) -> Beam<S> {
+        let cos = wi.z.abs().clamp(1e-4, 1.0);
+        Beam { wo: Vector::at_cosine(cos), power: power * transmittance(cos.constant(self.thickness), cos) }
+    }
+}
+
+/// Returns the share of light that crosses a coat at this cosine.
+#[inline(always)]
+pub(super) fn transmittance<S: Simd>(thickness: Float<S>, cos: Float<S>) -> Float<S> {
+    math::exp((-thickness / cos).max(-40.0))
+}
+
+#[inline(always)]
+fn facets<S: Simd>(simd: S, alpha: f32) -> Microfacets<S> {
+    Microfacets::ggx(Float::splat(simd, alpha.max(MIN_ALPHA)))
+}
+
+/// Returns the share of the light from a visible facet that gets away along `wi`, which it does only if `rise` is positive.
+#[inline(always)]
+fn unshadowed<S: Simd>(facets: &Microfacets<S>, wo: Vector<S>, wi: Vector<S>, rise: Float<S>) -> Float<S> {
+    rise.gt(0.0).select(facets.smith_g1(wi) * facets.correlation(wo, wi), 0.0)
+}
+
+#[inline(always)]
+fn point<S: Simd>(walk: Int<S>, dimension: u32) -> Float<S> {
+    if dimension == 0 {
+        return (walk.to_float() + 0.5) / WALKS as f32;
+    }
+    let (round, prime) = ((dimension - 1) / PRIMES.len() as u32, PRIMES[(dimension as usize - 1) % PRIMES.len()]);
+    let root = if dimension == 1 { (5f64.sqrt() - 1.0) / 2.0 } else { f64::from(prime + 60 * round).sqrt() };
+    ((walk * (root.fract() * 2f64.powi(32)) as u32 + (1 << 31)) >> 8).to_float() / (1 << 24) as f32
+}
+
+#[inline(always)]
+fn mean_over_walks<S: Simd, const N: usize>(simd: S, values: impl Fn(Int<S>) -> [Float<S>; N]) -> [f32; N] {
+    let mut sums = [0.0; N];
+    for first in (0..WALKS).step_by(lane_count::<S>()) {
+        sums.iter_mut().zip(values(Int::lane_numbers(simd) + first)).for_each(|(sum, value)| *sum += total(value));
+    }
+    sums.map(|sum| (sum / f64::from(WALKS)) as f32)
+}
