@@ -35,35 +35,38 @@ record! {
 const MOST_OWN_TABLES: usize = 1024;
 
 /// What a table is of, but for a width.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 enum Recipe {
-    /// The bits of the index, and the flag of the distribution.
-    Plastic(u32, u32),
-    /// The words of a [`Slab`].
-    Slab([u32; 4]),
+    /// The index, and the flag of the distribution.
+    Plastic(f32, u32),
+    Slab(Slab),
 }
 
 /// Collects the distinct coats of a scene.
 #[derive(Default)]
 pub(crate) struct CoatsBuilder {
     tables: Vec<(Recipe, f32)>,
-    numbers: BTreeMap<(Recipe, Option<u32>), u32>,
+    numbers: BTreeMap<([u32; 4], Option<u32>), u32>,
 }
 
 impl CoatsBuilder {
     /// Returns the number of a coat's table. Without an `alpha`, tables for a range of widths follow from there.
     pub(super) fn add(&mut self, ior: f32, alpha: Option<f32>, beckmann: u32) -> u32 {
-        self.number(Recipe::Plastic(ior.to_bits(), beckmann), alpha)
+        self.number(Recipe::Plastic(ior, beckmann), alpha)
     }
 
     /// Does the same for a slab, and also returns 1 if a range of widths follows, or else 0.
     pub(super) fn add_slab(&mut self, slab: Slab, alpha: Option<f32>) -> [u32; 2] {
         let alpha = alpha.filter(|_| self.tables.len() < MOST_OWN_TABLES);
-        [self.number(Recipe::Slab(bytemuck::cast(slab)), alpha), alpha.is_none().into()]
+        [self.number(Recipe::Slab(slab), alpha), alpha.is_none().into()]
     }
 
     fn number(&mut self, recipe: Recipe, alpha: Option<f32>) -> u32 {
-        *self.numbers.entry((recipe, alpha.map(f32::to_bits))).or_insert_with(|| {
+        let words = match recipe {
+            Recipe::Plastic(ior, beckmann) => [ior.to_bits(), u32::MAX, beckmann, 0],
+            Recipe::Slab(slab) => slab.words(),
+        };
+        *self.numbers.entry((words, alpha.map(f32::to_bits))).or_insert_with(|| {
             let (first, width) = (self.tables.len() as u32, |step| ((step as f32 + 0.5) / WIDTHS as f32).powi(2));
             match alpha {
                 Some(alpha) => self.tables.push((recipe, alpha)),
@@ -77,8 +80,8 @@ impl CoatsBuilder {
         // The baseline level gives every CPU the same tables.
         let tables = self.tables.par_iter().map(|&(recipe, alpha)| {
             with_baseline!(simd => match recipe {
-                Recipe::Plastic(ior, beckmann) => integrate(simd, &Coat { ior: f32::from_bits(ior), alpha, beckmann }),
-                Recipe::Slab(words) => bytemuck::cast::<_, Slab>(words).tabulate(simd, alpha),
+                Recipe::Plastic(ior, beckmann) => integrate(simd, &Coat { ior, alpha, beckmann }),
+                Recipe::Slab(slab) => slab.tabulate(simd, alpha),
             })
         });
         let (tables, trapped): (Vec<[f32; COSINES]>, Vec<f32>) = tables.unzip();

@@ -3,16 +3,19 @@
 use std::f32::consts::FRAC_1_PI;
 
 use evenlight_scene::description::{Coat, Material};
-use evenlight_simd::{Float, Simd, Vector, field, record};
+use evenlight_simd::{Float, Int, Simd, Vector, field, record};
 
-use super::{ALL_REFLECTION, Top, constant_width, mirror, series, slab};
+use super::{ALL_REFLECTION, Top, constant_width, mirror, series, slab, table_for, walk::Subject};
 use crate::{
     bsdf::{Bsdf, BsdfEval, BsdfSample, Coats, CoatsBuilder, Compiled, Lobes},
     warp::{self, Samples},
 };
 
+/// Diffuse light leaves about as easily as that at this cosine.
+const MEAN_COSINE: f32 = 0.6;
+
 pub(crate) fn compile(material: &Material, coat: &Coat, coats: &mut CoatsBuilder) -> Compiled {
-    let [table, steps] = coats.add_slab(slab(coat), constant_width(&coat.roughness));
+    let [table, steps] = coats.add_slab(slab(coat, Subject::Entering), constant_width(&coat.roughness));
     Compiled::new(CoatedDiffuse { ior: coat.ior, table, steps, bounces: coat.bounces, ..CoatedDiffuse::default() })
         .bind_color(field!(CoatedDiffuse.albedo), material)
         .bind_alpha(field!(CoatedDiffuse.alpha), &coat.roughness)
@@ -36,7 +39,9 @@ record! {
 
 /// The terms of a coated diffuse base that depend on `wo` alone.
 struct OverDiffuse<'a, S: Simd> {
-    top: Top<'a, S>,
+    top: Top<S>,
+    coats: &'a Coats,
+    table: Int<S>,
     /// The base's f is this, times the light that enters along `wi`, over π.
     color: Vector<S>,
     top_pmf: Float<S>,
@@ -46,21 +51,28 @@ impl<'a, S: Simd> OverDiffuse<'a, S> {
     #[inline(always)]
     fn new(params: &CoatedDiffuseLanes<S>, wo: Vector<S>, coats: &'a Coats) -> Self {
         let CoatedDiffuseLanes { albedo, ior, alpha, stretch, alpha_v, table, steps, bounces } = *params;
-        let top = Top::new([alpha, alpha.mul_add(stretch, alpha_v)], ior, [table, steps], coats);
-        let entering = top.entering(wo) * ior.square().quick_recip();
-        let color = albedo * series(albedo * coats.trapped(top.table), bounces) * entering;
-        let (reflected, diffuse) =
-            (top.fresnel(wo).max(1e-6), color.sum() * coats.transmittance(top.table, ior.constant(0.6)));
-        Self { top_pmf: (reflected * diffuse.mul_add(1.0 / 3.0, reflected).quick_recip()).min(1.0), top, color }
+        let widths = [alpha, alpha.mul_add(stretch, alpha_v)];
+        let (top, table) = (Top::new(widths, ior), table_for([table, steps], widths));
+        let mut layers = Self { top, coats, table, color: albedo, top_pmf: ior };
+        layers.color = albedo
+            * series(albedo * coats.trapped(table), bounces)
+            * (layers.entering(wo) * ior.square().quick_recip());
+        let diffuse = layers.color.sum() * coats.transmittance(table, ior.constant(MEAN_COSINE));
+        let reflected = layers.top.fresnel(wo).max(1e-6);
+        Self { top_pmf: (reflected * diffuse.mul_add(1.0 / 3.0, reflected).quick_recip()).min(1.0), ..layers }
+    }
+
+    /// Returns the share of the light along `w` that reaches the base.
+    #[inline(always)]
+    fn entering(&self, w: Vector<S>) -> Float<S> {
+        self.coats.transmittance(self.table, self.top.interface.facets.as_isotropic(w)[1])
     }
 
     #[inline(always)]
     fn eval(&self, wo: Vector<S>, wi: Vector<S>) -> BsdfEval<S> {
         let cosine_pdf = wi.z.max(0.0) * FRAC_1_PI;
-        let base = BsdfEval {
-            f_cos: self.color * (self.top.entering(wi) * cosine_pdf),
-            pdf: (1.0 - self.top_pmf) * cosine_pdf,
-        };
+        let base =
+            BsdfEval { f_cos: self.color * (self.entering(wi) * cosine_pdf), pdf: (1.0 - self.top_pmf) * cosine_pdf };
         self.top.over(base, self.top_pmf, wo, wi)
     }
 }

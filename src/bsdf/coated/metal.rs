@@ -7,22 +7,18 @@ use evenlight_simd::{Float, Int, Simd, Vector, field, record};
 
 use super::{
     ALL_REFLECTION, Interface, Top, constant_width, mirror, series, slab, table_for,
-    walk::{Slab, transmittance},
+    walk::{BLUR, Subject, transmittance},
 };
 use crate::{
     bsdf::{Bsdf, BsdfEval, BsdfSample, Coats, CoatsBuilder, Compiled, Lobes, Source, conductor},
     warp::{self, Samples},
 };
 
-/// Two refractions at a rough top widen the base's lobe by this much of the top's width, times 1 − 1 / η.
-const BLUR: f32 = 1.0;
-
 pub(crate) fn compile(material: &Material, (coat, metal): &(Coat, Conductor), coats: &mut CoatsBuilder) -> Compiled {
     let &Coat { ior, thickness, bounces, ref roughness } = coat;
-    let [table, steps] = coats.add_slab(slab(coat), constant_width(roughness));
-    let alpha = constant_width(roughness).unwrap_or_else(|| roughness.alpha.mean().x);
-    let [freed_table, freed_steps] =
-        coats.add_slab(Slab { bounces: bounces.max(1), alpha, ..slab(coat) }, constant_width(&metal.roughness));
+    let top = constant_width(roughness).unwrap_or_else(|| roughness.alpha.mean().x.max(0.0));
+    let [[table, steps], [freed_table, freed_steps]] = [Subject::Direct(top), Subject::Freed(top, bounces)]
+        .map(|subject| coats.add_slab(slab(coat, subject), constant_width(&metal.roughness)));
     let params = CoatedConductor {
         ior,
         thickness,
@@ -56,14 +52,14 @@ record! {
         alpha: Float,
         stretch: Float,
         alpha_v: Float,
-        table: Int,
-        steps: Int,
         bounces: Int,
         thickness: Float,
-        /// The metal's widths, and the table of the light that is trapped and freed.
+        /// The metal's widths, and the tables of its lobe and of the light that is trapped and freed.
         base_alpha: Float,
         base_stretch: Float,
         base_alpha_v: Float,
+        table: Int,
+        steps: Int,
         freed_table: Int,
         freed_steps: Int,
     }
@@ -72,9 +68,11 @@ record! {
 /// The terms of a coated metal that depend on `wo` alone.
 struct OverConductor<'a, S: Simd> {
     params: &'a CoatedConductorLanes<S>,
-    top: Top<'a, S>,
+    coats: &'a Coats,
+    top: Top<S>,
     /// The metal, as it looks through the top.
     base: Interface<S>,
+    table: Int<S>,
     freed_table: Int<S>,
     /// The f of the freed light is this, times its table at `wi`, over π.
     freed: Vector<S>,
@@ -87,7 +85,8 @@ impl<'a, S: Simd> OverConductor<'a, S> {
     fn new(params: &'a CoatedConductorLanes<S>, wo: Vector<S>, coats: &'a Coats) -> Self {
         let widths = [params.alpha, params.alpha.mul_add(params.stretch, params.alpha_v)];
         let own = [params.base_alpha, params.base_alpha.mul_add(params.base_stretch, params.base_alpha_v)];
-        let top = Top::new(widths, params.ior, [params.table, params.steps], coats);
+        let top = Top::new(widths, params.ior);
+        let table = table_for([params.table, params.steps], own);
         let blur = (!top.interface.is_smooth).select((1.0 - params.ior.recip()) * BLUR, 0.0);
         let seen = |axis: usize| (own[axis].square() + (widths[axis] * blur).square()).sqrt();
         let freed_table = table_for([params.freed_table, params.freed_steps], own);
@@ -95,11 +94,14 @@ impl<'a, S: Simd> OverConductor<'a, S> {
         let (metal, further) = (params.reflectance(wo.z.constant(0.9)), coats.trapped(freed_table));
         let (share, one) = (coats.transmittance(freed_table, wo.z), Vector::grey(wo.z.constant(1.0)));
         let freed = metal * metal * ((1.0 - further) * share) / (one - metal.min(one) * further);
-        let powers =
-            [top.fresnel(wo).max(1e-6), top.entering(wo) * (metal.sum() + 0.03) / 3.0, freed.sum() * share / 3.0];
+        let powers = [
+            top.fresnel(wo).max(1e-6),
+            coats.transmittance(table, wo.z).max(0.01) * (metal.sum() + 0.03) / 3.0,
+            freed.sum() * share / 3.0,
+        ];
         let scale = (powers[0] + powers[1] + powers[2]).recip();
         let pmfs = [powers[0] * scale, powers[1] * scale, powers[2] * scale];
-        Self { params, top, base: Interface::new([seen(0), seen(1)]), freed_table, freed, pmfs }
+        Self { params, coats, table, top, base: Interface::new([seen(0), seen(1)]), freed_table, freed, pmfs }
     }
 
     /// Returns the direction under a smooth top that goes on as `w` above it.
@@ -126,9 +128,12 @@ impl<'a, S: Simd> OverConductor<'a, S> {
         let jacobian = cosine / (top.ior.square() * inner_i.z);
         let kept = transmittance(self.params.thickness, inner_o.z * inner_i.z / (inner_o.z + inner_i.z));
         let metal = self.echoes(cos_half, kept * top.fresnel(wo).min(top.fresnel(wi)))
-            * (f_cos * jacobian * top.entering(wo) * top.entering(wi));
+            * (f_cos
+                * jacobian
+                * self.coats.transmittance(self.table, wo.z)
+                * self.coats.transmittance(self.table, wi.z));
         let below = BsdfEval {
-            f_cos: self.freed.mul_add(top.coats.transmittance(self.freed_table, wi.z) * cosine * FRAC_1_PI, metal),
+            f_cos: self.freed.mul_add(self.coats.transmittance(self.freed_table, wi.z) * cosine * FRAC_1_PI, metal),
             pdf: (pdf * jacobian).mul_add(self.pmfs[1], self.pmfs[2] * cosine * FRAC_1_PI),
         };
         top.over(below, self.pmfs[0], wo, wi)

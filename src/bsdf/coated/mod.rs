@@ -11,15 +11,15 @@ pub(super) mod walk;
 use evenlight_scene::description::{Coat, Roughness};
 use evenlight_simd::{Float, Int, Mask, Simd, Vector};
 
-use self::walk::Slab;
+use self::walk::{Slab, Subject};
 pub(crate) use self::{diffuse::CoatedDiffuse, metal::CoatedConductor};
 use super::{BsdfEval, BsdfSample, Coats, Lobes, fresnel::Boundary, microfacet::Microfacets};
 use crate::warp::{DELTA_PDF, Samples};
 
 const ALL_REFLECTION: Lobes = Lobes::DIFFUSE_REFLECTION.union(Lobes::GLOSSY_REFLECTION).union(Lobes::DELTA_REFLECTION);
 
-fn slab(coat: &Coat) -> Slab {
-    Slab { ior: coat.ior, thickness: coat.thickness, bounces: 0, alpha: 0.0 }
+fn slab(coat: &Coat, subject: Subject) -> Slab {
+    Slab { ior: coat.ior, thickness: coat.thickness, subject }
 }
 
 /// Returns the root of the mean of the two squared widths, unless a texture drives them.
@@ -71,24 +71,15 @@ impl<S: Simd> Interface<S> {
 }
 
 /// The top of the coat.
-struct Top<'a, S: Simd> {
+struct Top<S: Simd> {
     interface: Interface<S>,
     ior: Float<S>,
-    coats: &'a Coats,
-    table: Int<S>,
 }
 
-impl<'a, S: Simd> Top<'a, S> {
-    /// `tables` are the first table and its steps.
+impl<S: Simd> Top<S> {
     #[inline(always)]
-    fn new(widths: [Float<S>; 2], ior: Float<S>, tables: [Int<S>; 2], coats: &'a Coats) -> Self {
-        Self { interface: Interface::new(widths), ior, coats, table: table_for(tables, widths) }
-    }
-
-    /// Returns the share of the light along `w` that reaches the base.
-    #[inline(always)]
-    fn entering(&self, w: Vector<S>) -> Float<S> {
-        self.coats.transmittance(self.table, self.interface.facets.as_isotropic(w)[1])
+    fn new(widths: [Float<S>; 2], ior: Float<S>) -> Self {
+        Self { interface: Interface::new(widths), ior }
     }
 
     /// Returns the reflectance that it would have if it were smooth.

@@ -1,6 +1,5 @@
 //! Tabulates the random walk of light in a coat, so that the BSDFs need none.
 
-use bytemuck::{Pod, Zeroable};
 use evenlight_simd::{Float, Int, Mask, Simd, Vector, lane_count, math, simd};
 
 use crate::bsdf::{
@@ -16,17 +15,27 @@ const LONGEST_WALK: u32 = 32;
 /// Each dimension of the walks steps by the fraction of one of these roots, which makes a Kronecker sequence.
 const PRIMES: [u32; 16] = [5, 2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53];
 
+/// Two refractions at a rough top widen a metal's lobe by this much of the top's width, times 1 − 1 / η.
+pub(super) const BLUR: f32 = 1.0;
+/// The rounds in which a table is fitted to both directions.
+const ROUNDS: usize = 4;
+
 /// A coat, and what to tabulate of it for a given width.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::bsdf) struct Slab {
     pub ior: f32,
     pub thickness: f32,
-    /// If this is 0, the width is the top's, and the table is of [`entering`](Self::entering) light. Otherwise the width
-    /// is that of a metal base, which light meets up to this many times, and the table is of [`freed`](Self::freed) light.
-    pub bounces: u32,
-    /// The top's width in that case.
-    pub alpha: f32,
+    pub subject: Subject,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::bsdf) enum Subject {
+    /// The light that reaches the base, and the share of diffuse light that comes back to it. The width is the top's.
+    Entering,
+    /// See [`Slab::direct`]. The width is a metal's, under a top of this width.
+    Direct(f32),
+    /// See [`Slab::freed`]. The same holds, and light meets the metal up to this many times.
+    Freed(f32, u32),
 }
 
 /// Light on its way through the coat.
@@ -40,9 +49,25 @@ impl Slab {
     /// Returns a function of the cosine outside, and a number.
     #[simd]
     pub fn tabulate<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
-        if self.bounces > 0 {
-            return self.freed(simd, alpha);
+        match self.subject {
+            Subject::Entering => self.over_diffuse(simd, alpha),
+            Subject::Direct(top) => (self.direct(simd, [top, alpha]), 0.0),
+            Subject::Freed(top, bounces) => self.freed(simd, [top, alpha], bounces),
         }
+    }
+
+    /// Returns a key that tells it from others.
+    pub fn words(&self) -> [u32; 4] {
+        let (top, bounces) = match self.subject {
+            Subject::Entering => (-1.0, 0),
+            Subject::Direct(top) => (top, u32::MAX),
+            Subject::Freed(top, bounces) => (top, bounces),
+        };
+        [self.ior.to_bits(), self.thickness.to_bits(), top.to_bits(), bounces]
+    }
+
+    #[inline(always)]
+    fn over_diffuse<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
         let top = facets(simd, alpha);
         let entering = |step| mean_over_walks(simd, |walk| [self.entering(&top, step, walk).power])[0];
         // Diffuse light from the base comes back to it.
@@ -59,29 +84,64 @@ impl Slab {
     /// Returns the light from the cosine number `step` that reaches the base.
     #[inline(always)]
     fn entering<S: Simd>(&self, top: &Microfacets<S>, step: usize, walk: Int<S>) -> Beam<S> {
-        let cos = Float::splat(walk.simd(), (step as f32 / (COSINES - 1) as f32).max(1e-4));
+        let cos = Float::splat(walk.simd(), cosine(step));
         let outside = Beam { wo: Vector::at_cosine(cos), power: cos.constant(1.0) };
         let (_, Beam { wo, power }, _) = self.meet_top(top, &outside, self.ior, walk, 0);
         self.crossed(wo, power)
+    }
+
+    /// Takes a beam to a white metal, and up to the top again.
+    #[inline(always)]
+    fn off_metal<S: Simd>(&self, base: &Microfacets<S>, beam: &Beam<S>, walk: Int<S>, bounce: u32) -> Beam<S> {
+        let wi = beam.wo.reflect(base.sample_vndf(beam.wo, point(walk, 4 * bounce - 2), point(walk, 4 * bounce - 1)));
+        self.crossed(wi, beam.power * unshadowed(base, beam.wo, wi, wi.z))
+    }
+
+    /// Tabulates the factor, for each of the two directions, that gives a blurred lobe under a smooth and clear top the
+    /// power of the light that meets a white metal once. `widths` are those of the top and of the metal.
+    #[inline(always)]
+    fn direct<S: Simd>(&self, simd: S, widths: [f32; 2]) -> [f32; COSINES] {
+        let [top, base] = widths.map(|alpha| facets(simd, alpha));
+        let blurred = facets(simd, widths[1].hypot(widths[0] * BLUR * (1.0 - self.ior.recip())));
+        let powers: [f32; COSINES] = std::array::from_fn(|step| {
+            mean_over_walks(simd, |walk| {
+                let rising = self.off_metal(&base, &self.entering(&top, step, walk), walk, 1);
+                [self.meet_top(&top, &rising, self.ior.recip(), walk, 4).1.power]
+            })[0]
+        });
+        // This is the share of the lobe from each cosine that leaves at each.
+        let mut shares = vec![[0.0; COSINES]; COSINES];
+        for (step, shares) in shares.iter_mut().enumerate() {
+            let wo =
+                Vector::at_cosine(Float::splat(simd, (1.0 - (1.0 - cosine(step).powi(2)) / self.ior.powi(2)).sqrt()));
+            for walk in (0..WALKS).step_by(lane_count::<S>()).map(|first| Int::lane_numbers(simd) + first) {
+                let wi = wo.reflect(blurred.sample_vndf(wo, point(walk, 0), point(walk, 1)));
+                let (power, cos_2) =
+                    (unshadowed(&blurred, wo, wi, wi.z), 1.0 - (1.0 - wi.z.square()) * self.ior.powi(2));
+                for (power, cos_2) in power.as_slice().iter().zip(cos_2.as_slice()).filter(|it| *it.1 >= 0.0) {
+                    shares[(cos_2.sqrt().min(1.0) * (COSINES - 1) as f32).round() as usize] += power / WALKS as f32;
+                }
+            }
+        }
+        (0..ROUNDS).fold(powers.map(f32::sqrt), |factors, _| {
+            let leaving =
+                |step: usize| shares[step].iter().zip(factors).map(|(share, factor)| share * factor).sum::<f32>();
+            std::array::from_fn(|step| (factors[step] * powers[step] / leaving(step).max(1e-6)).sqrt())
+        })
     }
 
     /// Tabulates the light that total reflection has sent back to a white metal, and that gets out in the end. Its BSDF
     /// is taken to be the product of the table at both cosines, over π. The number is the q for which a metal of
     /// reflectance r gives about r² (1 − q) / (1 − qr) of that.
     #[inline(always)]
-    fn freed<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
-        let (top, base) = (facets(simd, self.alpha), facets(simd, alpha));
+    fn freed<S: Simd>(&self, simd: S, widths: [f32; 2], bounces: u32) -> ([f32; COSINES], f32) {
+        let [top, base] = widths.map(|alpha| facets(simd, alpha));
         let from = |step| {
             mean_over_walks(simd, |walk| {
                 let (mut beam, mut was_trapped) = (self.entering(&top, step, walk), Mask::splat(simd, false));
                 let mut sums = [beam.power.constant(0.0); 2];
-                for bounce in 1..=self.bounces.min(LONGEST_WALK) {
-                    let wi = beam.wo.reflect(base.sample_vndf(
-                        beam.wo,
-                        point(walk, 4 * bounce - 2),
-                        point(walk, 4 * bounce - 1),
-                    ));
-                    let rising = self.crossed(wi, beam.power * unshadowed(&base, beam.wo, wi, wi.z));
+                for bounce in 1..=bounces.min(LONGEST_WALK) {
+                    let rising = self.off_metal(&base, &beam, walk, bounce);
                     let (back, out, is_total) = self.meet_top(&top, &rising, self.ior.recip(), walk, 4 * bounce);
                     let freed = was_trapped.select(out.power, 0.0);
                     sums = [sums[0] + freed, freed.mul_add(bounce as f32, sums[1])];
@@ -122,6 +182,10 @@ impl Slab {
         let cos = wi.z.abs().clamp(1e-4, 1.0);
         Beam { wo: Vector::at_cosine(cos), power: power * transmittance(cos.constant(self.thickness), cos) }
     }
+}
+
+fn cosine(step: usize) -> f32 {
+    (step as f32 / (COSINES - 1) as f32).max(1e-4)
 }
 
 /// Returns the share of light that crosses a coat at this cosine.

@@ -14,6 +14,7 @@ use super::{
     statement::Directive,
     substitute,
     texture::{Textures, fraction, reads_uv},
+    uplift,
 };
 use crate::description::{
     Blend, Coat, Conductor, Curve, Dielectric, Material, MicrofacetDistribution, Model, NormalPerturbation, Roughness,
@@ -83,7 +84,10 @@ impl Reader<'_> {
             "diffuse" => Material::new(Model::Diffuse, self.reflectance("reflectance", 0.5)?),
             "coateddiffuse" => {
                 let (mut coat, color) = (self.coat("eta", PLAIN)?, self.reflectance("reflectance", 0.5)?);
-                let color = substitute::under_haze(self, &mut coat, color)?;
+                let mut color = substitute::under_haze(self, &mut coat, color)?;
+                if color.texture.is_none() {
+                    color.constant = uplift::under_coat(color.constant, &coat);
+                }
                 Material::new(Model::CoatedDiffuse(coat), color)
             }
             "conductor" => Material::new(Model::Conductor(self.conductor(["eta", "k"], PLAIN)?), white()),

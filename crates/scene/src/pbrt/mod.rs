@@ -27,6 +27,7 @@ mod statement;
 mod substitute;
 mod surfaces;
 mod texture;
+mod uplift;
 mod world;
 
 use std::path::Path;

@@ -214,7 +214,7 @@ pub(super) fn conductor(eta: &Spectrum, k: &Spectrum) -> [Color; 2] {
     let own_k = DVec3::from(BANDS.map(|it| k.at(it))).abs();
     let ratio = (1.0 + color) / (1.0 - color);
     let least = ratio - (ratio * ratio - 1.0 - own_k * own_k).max(DVec3::ZERO).map(f64::sqrt);
-    let eta = own.min(least).max(most.recip()).min(most);
+    let eta = DVec3::select(own.cmplt(ratio), own.min(least), own).max(most.recip()).min(most);
     let k = ((color * (eta + 1.0).powf(2.0) - (eta - 1.0).powf(2.0)) / (1.0 - color)).max(DVec3::ZERO).map(f64::sqrt);
     [eta.as_vec3(), k.as_vec3()]
 }
