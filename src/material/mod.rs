@@ -13,6 +13,7 @@ use evenlight_simd::{Float, Int, Queue, Simd, Table};
 
 use self::{
     images::Images,
+    perturbation::Averted,
     row::{Flags, Row},
 };
 pub(crate) use self::{
@@ -31,8 +32,7 @@ pub(crate) struct MaterialTable {
     pub varies: bool,
     /// Whether shading normals are made to agree with the true surfaces, as [`bsdf::horizon`] explains.
     pub mends_normals: bool,
-    /// Whether shading reads the normals from before normal maps and bump maps.
-    keeps_normals: bool,
+    averted: Averted,
     pub coats: Coats,
     /// The parameters of each material's BSDF, without textures.
     pub params: Table<Params>,
@@ -77,12 +77,17 @@ impl MaterialTable {
         let panes = bsdfs.iter().map(|bsdf| bsdf.is_pane.then(|| bsdf.clone().into())).collect();
         let mut patterns = Vec::from_iter(bsdfs.into_iter().map(|bsdf| bsdf.bindings));
         let images = Images::take(&mut patterns);
+        let mends_normals = !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED)));
         Self {
             classes,
             has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
             varies: rows.iter().any(|row| row.flags != 0),
-            mends_normals: !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED))),
-            keeps_normals: !conventions.unshadowed_bumps,
+            mends_normals,
+            averted: match (mends_normals, conventions.pbrt_bumps) {
+                (true, _) => Averted::Mended,
+                (false, false) => Averted::Mirrored,
+                (false, true) => Averted::Reversed,
+            },
             coats: coats.tabulate(),
             rows: rows.into(),
             params,
@@ -150,7 +155,7 @@ impl MaterialTable {
             uvs: has(Flags::HAS_IMAGES | Flags::HAS_PATTERNS).then(Queue::default),
             vertex_colors: has(Flags::VERTEX_COLORS).then(Queue::default),
             tangents: has(Flags::ANISOTROPIC).then(Queue::default),
-            unperturbed_normals: (is_perturbed && self.keeps_normals).then(Queue::default),
+            unperturbed_normals: (is_perturbed && self.averted != Averted::Reversed).then(Queue::default),
             coat_normals: has(Flags::COAT_NORMAL).then(Queue::default),
         }
     }

@@ -24,7 +24,7 @@ impl MaterialTable {
 
             let alike = alike & !side.is_void;
             if let Some(map) = &description.perturbation {
-                let tilted = perturb(live.simd(), map, site, (side.normal, side.facing), self.mends_normals, alike);
+                let tilted = perturb(live.simd(), map, site, (side.normal, side.facing), self.averted, alike);
                 side.normal = alike.select(tilted, side.normal);
             }
             let share = 1.0 - level_at(&blend.weight, &site.point, alike).clamp(0.0, 1.0);

@@ -6,8 +6,18 @@ use evenlight_simd::{Float, Frame, Mask, Record, Simd, Vector, simd};
 use super::Site;
 use crate::texture::{color_at, slopes_at};
 
+/// What becomes of a perturbed normal that faces away from `wo`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Averted {
+    /// The caller bends it.
+    Mended,
+    /// It is mirrored about the unperturbed one, as in Mitsuba.
+    Mirrored,
+    /// It is reversed, as in pbrt.
+    Reversed,
+}
+
 /// Returns the perturbed shading normal. Both it and `normal` are on the side of `wo`. `facing` is negative on a back.
-/// With `is_mended`, the caller deals with a normal that faces away from `wo`.
 #[simd]
 #[inline(never)]
 pub(super) fn perturb<S: Simd>(
@@ -15,16 +25,16 @@ pub(super) fn perturb<S: Simd>(
     map: &NormalPerturbation,
     site: &Site<S>,
     (normal, facing): (Vector<S>, Float<S>),
-    is_mended: bool,
+    averted: Averted,
     live: Mask<S>,
 ) -> Vector<S> {
     let tilted = tilt(map, site, normal.times_sign(facing), live).times_sign(facing);
     let tilted = tilted.length_squared().clamp(0.0, 2.0).gt(0.5).select(tilted, normal);
-    if is_mended {
-        return tilted.dot(normal).gt(0.0).select(tilted, normal);
+    match averted {
+        Averted::Mended => tilted.dot(normal).gt(0.0).select(tilted, normal),
+        Averted::Mirrored => tilted.dot(site.wo).gt(0.0).select(tilted, tilted.reflect(normal)),
+        Averted::Reversed => tilted.times_sign(tilted.dot(site.wo)),
     }
-    // Mitsuba mirrors such a normal about the unperturbed one.
-    tilted.dot(site.wo).gt(0.0).select(tilted, tilted.reflect(normal))
 }
 
 /// Returns the perturbed normal of the front side. It is NaN where that has no direction.

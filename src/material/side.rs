@@ -5,7 +5,7 @@ use evenlight_simd::{Float, Frame, Int, Mask, Simd, Vector, simd};
 
 use super::{
     Class, Flags, MaterialTable,
-    perturbation::perturb,
+    perturbation::{Averted, perturb},
     row::{self, Rows},
     shading::{ShadingLanes, TextureCoordinateLanes},
 };
@@ -134,8 +134,7 @@ impl MaterialTable {
             let (alike, row) = (pending & material.eq(number), self.rows[number as usize]);
             let description = &self.descriptions[number as usize];
             if let Some(map) = &description.perturbation {
-                normal =
-                    alike.select(perturb(simd, map, site, (unperturbed, facing), self.mends_normals, alike), normal);
+                normal = alike.select(perturb(simd, map, site, (unperturbed, facing), self.averted, alike), normal);
             }
             if let Some(layers) = row::layers(description) {
                 if row.has(Flags::COAT_NORMAL) {
@@ -146,7 +145,7 @@ impl MaterialTable {
                             strength: layers.clearcoat_normal_strength,
                             follows_v: true,
                         };
-                        own = perturb(simd, &map, site, (unperturbed, facing), true, alike);
+                        own = perturb(simd, &map, site, (unperturbed, facing), Averted::Mended, alike);
                     }
                     coat_normal = alike.select(horizon::bend(own, site.wo, facing.abs()), coat_normal);
                 }

@@ -53,8 +53,8 @@ pub struct Conventions {
     pub crossings_count: bool,
     /// Whether that is so only for thin glass, as in pbrt, and not for masks and the bounds of media.
     pub only_panes_count: bool,
-    /// Whether plain normals do without the shadows that Mitsuba has normal maps and bump maps cast.
-    pub unshadowed_bumps: bool,
+    /// Whether plain normals are perturbed as in pbrt, where bumps cast no shadows and have two sides.
+    pub pbrt_bumps: bool,
 }
 
 impl Description {

@@ -71,7 +71,7 @@ pub(crate) fn read(path: &Path) -> Result<Description> {
         plain_normals: true,
         crossings_count: materials.iter().any(|it| matches!(it.model, Model::ThinDielectric(_))),
         only_panes_count: true,
-        unshadowed_bumps: true,
+        pbrt_bumps: true,
     };
     Ok(Description {
         camera: view.expect("a camera that is missing is a fault").0,
