@@ -27,6 +27,8 @@ pub(super) struct File {
     statements: Vec<(Directive, usize)>,
     /// The number of the file that each `Include` and `Import` names, in their order.
     pub includes: Vec<usize>,
+    /// Whether it is included more than once, or by a file that is.
+    is_repeated: bool,
     /// The number of line breaks before each stretch.
     breaks: OnceLock<Vec<usize>>,
 }
@@ -64,6 +66,10 @@ impl<'a> Place<'a> {
 
     pub fn path(self) -> &'a Path {
         &self.file.source.path
+    }
+
+    pub fn is_repeated(self) -> bool {
+        self.file.is_repeated
     }
 
     /// Returns a key that sorts places by file and line.
@@ -105,7 +111,13 @@ impl Files {
     pub fn read(path: &Path) -> Result<Self> {
         let mut loader = Loader { folder: paths::folder_of(path), files: Vec::new(), known: HashMap::new(), bytes: 0 };
         loader.load(path, 0)?;
-        Ok(Self(loader.files))
+        // A file comes after all that it includes.
+        let (mut files, mut uses) = (loader.files, vec![0usize; loader.known.len()]);
+        for (number, file) in files.iter_mut().enumerate().rev() {
+            file.is_repeated = uses[number] > 1;
+            file.includes.iter().for_each(|&inner| uses[inner] += 1 + usize::from(file.is_repeated));
+        }
+        Ok(Self(files))
     }
 }
 
@@ -123,7 +135,7 @@ impl Loader<'_> {
     fn load(&mut self, path: &Path, depth: usize) -> Result<Reach> {
         let source = gzip::read_text(path, MAX_PBRT_BYTES)?;
         let statements = statement::find_all(&source)?;
-        let file = File { source, statements, includes: Vec::new(), breaks: OnceLock::new() };
+        let file = File { source, statements, includes: Vec::new(), is_repeated: false, breaks: OnceLock::new() };
         self.known.insert(paths::canonical(path), None);
         self.bytes += file.source.text.len() as u64;
 

@@ -55,7 +55,7 @@ pub(super) struct Solid {
     pub geometry: Geometry,
     pub extent: Extent,
     /// The transform that it needs before any other.
-    pub to_form: Option<Box<DAffine3>>,
+    pub to_form: Option<DAffine3>,
 }
 
 impl From<Mesh> for Solid {
@@ -67,8 +67,17 @@ impl From<Mesh> for Solid {
 
 pub(super) struct Form {
     pub recipe: Recipe,
+    pub traits: Traits,
+}
+
+/// What is to be known of a shape besides its geometry.
+#[derive(Clone)]
+pub(super) struct Traits {
+    /// Whether it is made of triangles in pbrt too, and whether its front is the back of those that it has here.
+    pub has_triangles: bool,
+    pub is_inverted: bool,
     /// The transform of a quadric, from one of radius 1.
-    pub to_object: Option<Box<DAffine3>>,
+    pub to_object: Option<DAffine3>,
     pub measure: Measure,
     pub alpha: TexturedValue,
 }
@@ -108,17 +117,19 @@ impl Form {
             }
             _ => {
                 let (quadric, transform, area) = Quadric::read(kind, params)?;
-                (to_object, measure) = (Some(transform.into()), Measure::Area(area));
+                (to_object, measure) = (Some(transform), Measure::Area(area));
                 match quadric.exact(is_textured) {
                     Some((geometry, own)) => {
-                        Recipe::Ready(Solid { geometry, extent: Extent::CUBE, to_form: Some(own.into()) })
+                        Recipe::Ready(Solid { geometry, extent: Extent::CUBE, to_form: Some(own) })
                     }
                     None => Recipe::Shared(Shared::Quadric(quadric)),
                 }
             }
         };
         params.finish();
-        Ok(Self { recipe, to_object, measure, alpha })
+        // pbrt's subdivision takes each vertex's neighbours clockwise.
+        let (has_triangles, is_inverted) = (to_object.is_none() && kind != "bilinearmesh", kind == "loopsubdiv");
+        Ok(Self { recipe, traits: Traits { has_triangles, is_inverted, to_object, measure, alpha } })
     }
 }
 
@@ -148,10 +159,7 @@ impl Recipe {
                 let shape = ply::read(path, Smoothing::FromFile, None, &mut warnings)?.shapes.swap_remove(0);
                 let Geometry::Mesh(mesh) = shape.geometry else { unreachable!("a PLY file holds a mesh") };
                 let mesh = Mesh { colors: Vec::new(), ..Arc::unwrap_or_clone(mesh) };
-                Solid {
-                    to_form: Some(shape.to_world.into()),
-                    ..if *is_textured { with_uvs(mesh) } else { mesh }.into()
-                }
+                Solid { to_form: Some(shape.to_world), ..if *is_textured { with_uvs(mesh) } else { mesh }.into() }
             }
         };
         Ok((solid, warnings))

@@ -21,6 +21,7 @@ mod notes;
 mod params;
 mod quadric;
 mod script;
+mod solids;
 mod spectrum;
 mod state;
 mod statement;

@@ -40,6 +40,8 @@ pub(super) struct ShapeUse<'a> {
     pub media: Option<Arc<[Reference<'a>; 2]>>,
     /// The number of the object that it is a part of.
     pub object: Option<usize>,
+    /// Whether its file is included more than once.
+    pub is_repeated: bool,
 }
 
 pub(super) struct TextureDefinition<'a> {
@@ -311,7 +313,15 @@ impl<'a> Runner<'a> {
             Shape => {
                 let State { is_reversed, material, lamp, .. } = self.state;
                 let (placed, media) = (Placed { entity, to_world: self.transform(place) }, self.state.media.clone());
-                self.script.shapes.push(ShapeUse { placed, is_reversed, material, lamp, media, object: self.object });
+                self.script.shapes.push(ShapeUse {
+                    placed,
+                    is_reversed,
+                    material,
+                    lamp,
+                    media,
+                    object: self.object,
+                    is_repeated: place.is_repeated(),
+                });
             }
             Material | AreaLightSource => {
                 let list = if is_lamp { &mut self.script.lamps } else { &mut self.script.materials };

@@ -1,17 +1,16 @@
 //! Finds where statements start. A directive is the only kind of word that starts with a letter, but for a few values.
 
 use evenlight_io::{Result, names::unknown, text::Source};
-use strum::{EnumString, IntoStaticStr, VariantNames};
+use strum::{IntoStaticStr, VariantArray, VariantNames};
 
 use super::{
     UPGRADE,
     lexer::{Lexer, Token},
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, EnumString, IntoStaticStr, VariantNames)]
-#[strum(ascii_case_insensitive)]
+#[derive(Clone, Copy, Debug, PartialEq, IntoStaticStr, VariantArray, VariantNames)]
 pub(super) enum Directive {
-    // The common ones come first, since a name is compared with each in turn.
+    // The common ones come first, since a word is compared with each in turn.
     Shape,
     AttributeBegin,
     AttributeEnd,
@@ -54,7 +53,16 @@ pub(super) enum Directive {
     WorldBegin,
 }
 
+const NAMES: &[&str] = <Directive as VariantNames>::VARIANTS;
+
 impl Directive {
+    fn named(word: &str) -> Option<Self> {
+        let place = NAMES.iter().position(|name| *name == word);
+        place
+            .or_else(|| NAMES.iter().position(|name| name.eq_ignore_ascii_case(word)))
+            .map(|at| <Self as VariantArray>::VARIANTS[at])
+    }
+
     pub fn name(self) -> &'static str {
         self.into()
     }
@@ -73,11 +81,11 @@ pub(super) fn find_all(source: &Source) -> Result<Vec<(Directive, usize)>> {
         let is_among = |words: &[&str]| words.iter().any(|it| it.eq_ignore_ascii_case(token.text()));
         match token {
             Token::Fault(_, cause) => return Err(source.error(offset, cause)),
-            Token::Word(word) if word.starts_with(char::is_alphabetic) => match word.parse() {
-                Ok(directive) => statements.push((directive, offset)),
-                Err(_) if is_among(&VALUES) && !statements.is_empty() => {}
-                Err(_) if is_among(&RETIRED) => return Err(source.error(offset, format!("`{word}`: {UPGRADE}"))),
-                Err(_) => return Err(source.error(offset, unknown("directive", word, Directive::VARIANTS))),
+            Token::Word(word) if word.starts_with(char::is_alphabetic) => match Directive::named(word) {
+                Some(directive) => statements.push((directive, offset)),
+                None if is_among(&VALUES) && !statements.is_empty() => {}
+                None if is_among(&RETIRED) => return Err(source.error(offset, format!("`{word}`: {UPGRADE}"))),
+                None => return Err(source.error(offset, unknown("directive", word, NAMES))),
             },
             _ if statements.is_empty() => {
                 return Err(source.error(offset, "a directive such as `Shape` must come first"));

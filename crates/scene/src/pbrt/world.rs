@@ -1,27 +1,31 @@
-//! Makes the geometry of the scene's shapes on all threads, and places each with its material and its light.
+//! Places the scene's shapes, each with its material and its light.
 
-use std::{collections::HashMap, sync::LazyLock};
+use std::sync::{Arc, LazyLock};
 
 use evenlight_io::{Faults, Result};
 use glam::DAffine3;
-use rayon::prelude::*;
 
 use super::{
     area_light::AreaLight,
     files::Place,
-    form::{Form, Measure, Recipe, Shared, Solid},
+    form::{Measure, Solid},
     medium::Media,
     quadric::{Quadric, UPSIDE_DOWN},
     script::{Placed, Script, ShapeUse},
+    solids::{Made, Solids},
     surfaces::{Additions, Surfaces},
     texture::{Textures, fraction, reads_uv},
 };
 use crate::{
     description::{Geometry, Mesh, Shape, TexturedValue},
-    limits::{MAX_SHAPES, MAX_TRIANGLES},
+    limits::MAX_SHAPES,
     placement::{self, Extent},
 };
 
+/// Shapes are read this many at a time, so that what they need on the way stays in the cache.
+const ROUND: usize = 1 << 12;
+/// The most vertices of a mesh that joins another, and of that one.
+const MOST_JOINED: [usize; 2] = [32, 4096];
 /// What stands in for a sphere that is stretched.
 static ELLIPSOID: LazyLock<Solid> = LazyLock::new(|| Quadric::SPHERE.mesh().into());
 
@@ -38,36 +42,26 @@ type Library<'a> = (&'a Textures<'a>, &'a Media<'a>, &'a [Option<AreaLight>]);
 
 pub(super) fn build(script: &Script, library: Library, surfaces: &mut Surfaces, faults: &mut Faults) -> World {
     let (textures, _, lamps) = library;
-    let materials = Vec::from_iter(script.shapes.iter().map(|it| faults.keep(surfaces.find(it.material))));
-    let is_textured = |(shape, material): (&ShapeUse, &Option<usize>)| {
-        let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
-        material.is_some_and(|it| surfaces.reads_uv(it)) || lamp.is_some_and(|it| reads_uv(&it.emission))
-    };
-    // A file that is included several times has its meshes read once.
-    let (mut statements, mut known) = (Vec::new(), HashMap::new());
-    let numbers = Vec::from_iter(script.shapes.iter().zip(&materials).map(|pair| {
-        let (entity, is_textured) = (&pair.0.placed.entity, is_textured(pair));
-        *known.entry((entity.kind.as_ptr(), entity.setting(), is_textured)).or_insert_with(|| {
-            statements.push((entity, is_textured));
-            statements.len() - 1
-        })
-    }));
-    drop(known);
-    let forms: Vec<Result<Form>> =
-        statements.par_iter().map(|&(entity, is_textured)| Form::read(entity, textures, is_textured)).collect();
-    let forms = Vec::from_iter(forms.into_iter().map(|form| faults.keep(form)));
-
-    let mut world = World::default();
-    let Some(solids) = world.make(&forms, |at| statements[at].0.place, faults) else { return world };
-    let mut objects = vec![Vec::new(); script.objects.len()];
-    for ((shape, material), number) in script.shapes.iter().zip(materials).zip(numbers) {
-        let (Some(material), Some(form), Some(solid)) = (material, &forms[number], &solids[number]) else { continue };
-        let Some(own) = faults.keep(dress(shape, (form, solid), material, library, surfaces)) else { continue };
-        match shape.object {
-            Some(object) => objects[object].push((own, solid.extent)),
-            None => _ = faults.keep(world.add(shape, own, (form.measure, solid.extent), lamps)),
+    let (mut world, mut solids, mut objects) =
+        (World::default(), Solids::default(), vec![Vec::new(); script.objects.len()]);
+    for shapes in script.shapes.chunks(ROUND) {
+        let materials = Vec::from_iter(shapes.iter().map(|it| faults.keep(surfaces.find(it.material))));
+        let requests = Vec::from_iter(shapes.iter().zip(&materials).map(|(shape, material)| {
+            let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
+            (shape, material.is_some_and(|it| surfaces.reads_uv(it)) || lamp.is_some_and(|it| reads_uv(&it.emission)))
+        }));
+        let Some(made) = solids.make(&requests, textures, faults).filter(|_| !faults.is_full()) else { return world };
+        for ((shape, material), made) in shapes.iter().zip(materials).zip(made) {
+            let (Some(material), Some(made)) = (material, made) else { continue };
+            let (measure, extent) = (made.traits.measure, made.solid.extent);
+            let Some(own) = faults.keep(dress(shape, made, material, library, surfaces)) else { continue };
+            match shape.object {
+                Some(object) => objects[object].push((own, extent)),
+                None => _ = faults.keep(world.add(shape, own, (measure, extent), lamps)),
+            }
         }
     }
+    world.warnings = solids.warnings;
     let found =
         Vec::from_iter(script.instances.iter().map(|(name, _)| faults.keep(name.look_up("object", &script.objects))));
     let mut count = world.shapes.len();
@@ -99,7 +93,7 @@ fn too_many(place: Place) -> evenlight_io::Error {
 /// Gives geometry the transform, the material and the emission that a statement has.
 fn dress(
     statement: &ShapeUse,
-    (form, solid): (&Form, &Solid),
+    Made { traits: form, solid }: Made,
     material: usize,
     (_, media, lamps): Library,
     surfaces: &mut Surfaces,
@@ -109,12 +103,12 @@ fn dress(
     let differ = statement.media.as_ref().is_some_and(|it| it[0].name != it[1].name);
     let media = sides.transpose()?.filter(|sides| differ && sides.iter().any(Option::is_some));
     let has_normals = solid.geometry.as_mesh().is_some_and(|mesh| !mesh.normals.is_empty());
-    let is_smooth = has_normals && !is_quadric && !matches!(form.recipe, Recipe::Patches(_));
+    let is_smooth = has_normals && form.has_triangles;
     let alpha = if form.alpha.texture.is_some() { form.alpha.clone() } else { fraction(form.alpha.clone()) };
     let material = surfaces.index(material, Additions { alpha: alpha.clone(), media, is_smooth });
 
-    let own = [&form.to_object, &solid.to_form].into_iter().flatten().fold(*to_world, |outer, inner| outer * **inner);
-    let mut shape = Shape::new(solid.geometry.clone(), own, material, TexturedValue::default());
+    let own = [&form.to_object, &solid.to_form].into_iter().flatten().fold(*to_world, |outer, inner| outer * *inner);
+    let mut shape = Shape::new(solid.geometry, own, material, TexturedValue::default());
     match statement.lamp.and_then(|lamp| lamps[lamp].as_ref()) {
         Some(_) if statement.object.is_some() => {
             entity.warn("emits nothing, as in pbrt, since it is a part of an object")
@@ -133,46 +127,11 @@ fn dress(
     }
     // A mirror turns pbrt's quadrics inside out, but it still samples their light from the outside.
     let is_inverted = is_quadric && !shape.emits() && to_world.matrix3.determinant() < 0.0;
-    shape.flipped = statement.is_reversed ^ is_inverted ^ matches!(form.recipe, Recipe::Subdivided(..));
+    shape.flipped = statement.is_reversed ^ is_inverted ^ form.is_inverted;
     Ok(shape)
 }
 
 impl World {
-    /// Makes the geometry of each form, unless they ask for too many triangles.
-    fn make<'a>(
-        &mut self,
-        forms: &[Option<Form>],
-        place: impl Fn(usize) -> Place<'a>,
-        faults: &mut Faults,
-    ) -> Option<Vec<Option<Solid>>> {
-        let (mut firsts, mut triangles) = (HashMap::<&Shared, usize>::new(), 0usize);
-        let mut makers = Vec::with_capacity(forms.len());
-        for (at, form) in forms.iter().enumerate() {
-            let maker = if let Some(Form { recipe: Recipe::Shared(shared), .. }) = form {
-                *firsts.entry(shared).or_insert(at)
-            } else {
-                at
-            };
-            triangles =
-                triangles.saturating_add(form.as_ref().filter(|_| maker == at).map_or(0, |it| it.recipe.triangles()));
-            if triangles > MAX_TRIANGLES {
-                return faults.keep(Err(
-                    place(at).error(format!("this takes the scene over the limit of {MAX_TRIANGLES} triangles"))
-                ));
-            }
-            makers.push(maker);
-        }
-        let make = |(at, form): (usize, &Option<Form>)| Some(form.as_ref().filter(|_| makers[at] == at)?.recipe.make());
-        let made: Vec<_> = forms.par_iter().enumerate().with_max_len(forms.len() / 256 + 1).map(make).collect();
-        let mut solids: Vec<Option<Solid>> = Vec::with_capacity(forms.len());
-        for (made, maker) in made.into_iter().zip(makers) {
-            let (solid, warnings) = made.and_then(|it| faults.keep(it)).unzip();
-            self.warnings.extend(warnings.into_iter().flatten());
-            solids.push(solid.or_else(|| solids.get(maker)?.clone()));
-        }
-        Some(solids)
-    }
-
     /// Adds a shape that is no part of an object.
     fn add(
         &mut self,
@@ -193,11 +152,41 @@ impl World {
                 .try_for_each(|it| self.place(entity.place, it, extent))?;
         } else {
             self.place(entity.place, shape, extent)?;
+            if statement.media.is_none() && self.shapes.len() > first {
+                self.join_last();
+            }
         }
         let lamps = (first..self.shapes.len()).filter(|&shape| self.shapes[shape].emits());
         self.lamp_names
             .extend(lamps.map(|shape| (shape, format!("{}:{}", entity.place.path().display(), entity.place.line()))));
         Ok(())
+    }
+
+    /// Adds the last shape to the one before, if they are small meshes that differ in nothing else. Some exporters write
+    /// a statement for each triangle, and a shape costs as much as tens of triangles.
+    fn join_last(&mut self) {
+        let [.., before, last] = &mut self.shapes[..] else { return };
+        let are_alike = |one: &Shape, other: &Shape| {
+            (one.material, one.flipped, one.to_world) == (other.material, other.flipped, other.to_world)
+        };
+        if before.emits() || last.emits() || !are_alike(before, last) {
+            return;
+        }
+        let (Geometry::Mesh(whole), Geometry::Mesh(part)) = (&mut before.geometry, &last.geometry) else { return };
+        let lists = |mesh: &Mesh| [mesh.normals.is_empty(), mesh.uvs.is_empty()];
+        let is_small = part.positions.len() <= MOST_JOINED[0] && whole.positions.len() <= MOST_JOINED[1];
+        if is_small
+            && lists(whole) == lists(part)
+            && Arc::strong_count(part) == 1
+            && let Some(whole) = Arc::get_mut(whole)
+        {
+            let first = whole.positions.len() as u32;
+            whole.triangles.extend(part.triangles.iter().map(|triangle| triangle.map(|vertex| first + vertex)));
+            whole.positions.extend(&part.positions);
+            whole.normals.extend(&part.normals);
+            whole.uvs.extend(&part.uvs);
+            self.shapes.pop();
+        }
     }
 
     /// Adds a shape in a form that the renderer can trace under its transform.
