@@ -6,8 +6,8 @@
 //!
 //! # Rendering a scene
 //!
-//! [`Scene::load`] reads TOML, Mitsuba 3 XML, glTF, OBJ, PLY and STL files. This scene is short enough to write in
-//! place: a grey ball under a white sky. A convex diffuse object there has a radiance equal to its albedo.
+//! [`Scene::load`] reads TOML, Mitsuba 3 XML, pbrt-v4, glTF, OBJ, PLY and STL files. This scene is short enough to
+//! write in place: a grey ball under a white sky. A convex diffuse object there has a radiance equal to its albedo.
 //!
 //! ```
 //! use evenlight::{Scene, samplers::Sobol};

@@ -8,6 +8,7 @@ use evenlight_scene::{
     enclosed_volume,
 };
 use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
 
 use super::{Corrections, Scene};
 use crate::{
@@ -160,7 +161,7 @@ fn middle(shapes: &[Shape]) -> DVec3 {
         shapes.iter().map(place).filter(|(at, weight)| (at * weight).is_finite()).collect();
     let half: f64 = places.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
     DVec3::from_array([0, 1, 2].map(|axis| {
-        places.sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
+        places.par_sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
         let mut below = 0.0;
         let median = places.iter().find(|(_, weight)| {
             below += weight;

@@ -32,8 +32,8 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a scene file, and the files that it names. Its extension chooses among TOML, Mitsuba 3 XML, glTF, OBJ, PLY
-    /// and STL.
+    /// Reads a scene file, and the files that it names. Its extension chooses among TOML, Mitsuba 3 XML, pbrt-v4, glTF,
+    /// OBJ, PLY and STL.
     ///
     /// # Errors
     /// Fails with [`NotFound`](crate::ErrorKind::NotFound) or [`Io`](crate::ErrorKind::Io) if `path` cannot be read,

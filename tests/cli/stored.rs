@@ -20,7 +20,8 @@ fn copy_of(name: &str) -> Folder {
 
 /// Merges the two stored parts of a scene, checks that its checkpoint holds the same image, and continues that.
 fn merge_and_resume(folder: &Folder, name: &str) -> Image {
-    let resume = format!("{name}.toml --replicates 2 --checkpoint {name}.checkpoint -o resumed.exr");
+    let format = if folder.path(&format!("{name}.toml")).exists() { "toml" } else { "pbrt" };
+    let resume = format!("{name}.{format} --replicates 2 --checkpoint {name}.checkpoint -o resumed.exr");
     folder.succeed(&format!("merge {name}-1.exr {name}-0.exr -o merged.exr"));
     folder.succeed(&resume);
     let [merged, resumed] = ["merged.exr", "resumed.exr"].map(|name| Image::open(folder.path(name)).unwrap());
@@ -85,4 +86,9 @@ fn a_guided_checkpoint_and_its_parts_still_open() {
         summary["estimated_error"].as_f64().unwrap()
     });
     assert!(guided < plain / 2.0, "{guided} against {plain}");
+}
+
+#[test]
+fn the_checkpoint_and_parts_of_a_pbrt_scene_still_open() {
+    merge_and_resume(&copy_of("pbrt"), "kinds");
 }

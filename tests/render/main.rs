@@ -18,6 +18,7 @@ mod lamps;
 mod media;
 mod mis;
 mod normals;
+mod pbrt;
 mod precision;
 mod references;
 mod sampling;

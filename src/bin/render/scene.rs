@@ -28,7 +28,7 @@ const TRAINING_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A TOML or Mitsuba XML scene, or an OBJ, PLY, STL, glTF or GLB model
+    /// A TOML, Mitsuba XML or pbrt scene, or an OBJ, PLY, STL, glTF or GLB model
     #[arg(required = true)]
     scene: Option<PathBuf>,
     #[arg(long, value_name = "NAME")]

@@ -152,7 +152,7 @@ impl Bsdf for CoatedConductor {
     const LOBES: Lobes = ALL_REFLECTION;
     #[cfg(test)]
     const SPECIMENS: &[&str] = &[
-        "type = 'coated_metal', base_alpha = 0.1",
+        "type = 'coated_metal', ior = 1.2, base_alpha = 0.1",
         "type = 'coated_metal', alpha = 0.3, base_alpha = 0.2",
         "type = 'coated_metal', name = 'gold', alpha = 0.1, base_alpha = 0.3, base_alpha_v = 0.1, thickness = 0.1",
     ];

@@ -1,6 +1,6 @@
 //! pbrt-v4's scenes, with the meanings and defaults that pbrt gives them.
 //!
-//! [`files`] reads the text and finds its statements. [`script`] runs them, which leaves an entity for each thing that
+//! [`files`] reads the text and finds its statements. [`runner`] runs them, which leaves an entity for each thing that
 //! they define. Only then are the entities built, since a name may be used before its definition.
 
 mod area_light;
@@ -20,6 +20,7 @@ mod medium;
 mod notes;
 mod params;
 mod quadric;
+mod runner;
 mod script;
 mod solids;
 mod spectrum;

@@ -21,6 +21,8 @@ use crate::limits::{MAX_COORDINATE, MAX_PBRT_PARAMETERS};
 pub(super) const COORDINATES: RangeInclusive<f64> = -MAX_COORDINATE..=MAX_COORDINATE;
 /// A thread parses about this many bytes of a long list at a time.
 const RUN: usize = 1 << 18;
+/// Short lists start with room for this many entries, since threads that grow them wait for each other's allocator.
+const ROOM: usize = 64;
 
 /// What a parameter is declared to be. Numbers are told apart only by their count.
 #[derive(Clone, Copy, PartialEq)]
@@ -90,8 +92,12 @@ pub(super) fn numbers<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
         let fault = || place.of(token.text()).error(format!("{} is not {}", quoted(token.text()), T::NAME));
         number.filter(|it| it.is_sound()).ok_or_else(fault)
     };
+    let parse_all = |text: &str| {
+        let mut numbers = Vec::with_capacity(text.len().div_ceil(2).min(ROOM));
+        Lexer(text).try_for_each(|token| parse(token).map(|number| numbers.push(number))).map(|()| numbers)
+    };
     if text.len() < 2 * RUN {
-        return Lexer(text).map(parse).collect();
+        return parse_all(text);
     }
     // Only the end of a line is sure to lie outside a comment.
     let (has_comments, mut rest, mut runs) = (memchr(b'#', text.as_bytes()).is_some(), text, Vec::new());
@@ -101,14 +107,14 @@ pub(super) fn numbers<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
         (run, rest) = rest.split_at(end.map_or(rest.len(), |end| RUN + end));
         runs.push(run);
     }
-    let lists: Vec<Result<Vec<T>>> = runs.into_par_iter().map(|run| Lexer(run).map(parse).collect()).collect();
+    let lists: Vec<Result<Vec<T>>> = runs.into_par_iter().map(parse_all).collect();
     Ok(lists.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
 impl<'a> Param<'a> {
     /// Parses a list of them, in the file of `place`.
     pub fn list(place: Place<'a>, text: &'a str, gamut: Gamut) -> Result<Vec<Self>> {
-        let (mut params, mut tokens) = (Vec::new(), Lexer(text));
+        let (mut params, mut tokens) = (Vec::with_capacity(ROOM / 8), Lexer(text));
         while let Some(token) = tokens.next() {
             let (place, mut words, rest) = (place.of(token.text()), token.text().split_ascii_whitespace(), tokens.0);
             let (Token::Quoted(_), Some(declared), Some(name)) = (token, words.next(), words.next()) else {
@@ -178,7 +184,11 @@ pub(super) struct Params<'a> {
 
 impl<'a> Params<'a> {
     pub fn new(entity: &'a Entity<'a>) -> Result<Self> {
-        Ok(Self { entity, own: Param::list(entity.place, entity.text, entity.gamut)?, asked: RefCell::default() })
+        Ok(Self {
+            entity,
+            own: Param::list(entity.place, entity.text, entity.gamut)?,
+            asked: Vec::with_capacity(ROOM / 2).into(),
+        })
     }
 
     /// Returns the last parameter of this name.

@@ -5,6 +5,7 @@ mod large;
 mod meshes;
 mod mtl;
 mod mutations;
+mod pbrt;
 mod ply;
 mod refusals;
 mod scenes;

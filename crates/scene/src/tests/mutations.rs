@@ -86,6 +86,16 @@ proptest! {
     }
 
     #[test]
+    fn damaged_pbrt_scenes(edits in edits(), name in prop::sample::select(&["shapes", "materials", "lights"])) {
+        let read = |name: &str| fs::read(project().join("tests/pbrt").join(name)).unwrap();
+        let text = String::from_utf8(read(&format!("{name}.pbrt"))).unwrap().replace("levels\" 4", "levels\" [1]");
+        match load_among(&[("a.pbrt", &damage(&text, edits)), ("sky.pfm", &read("sky.pfm"))]) {
+            Ok(description) => assert_sound(&description),
+            Err(error) => prop_assert!(error.to_string().contains("a.pbrt:"), "{error}"),
+        }
+    }
+
+    #[test]
     fn damaged_meshes(edits in edits(), keys in prop::sample::select(&["", "smooth = true", "smooth = 'groups'"])) {
         match obj_scene(damage(MODEL, edits), keys) {
             Ok(description) => assert_sound(&description),
