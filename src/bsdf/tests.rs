@@ -169,6 +169,19 @@ fn no_material_makes_energy() {
 }
 
 #[test]
+fn extreme_coats_make_no_energy() {
+    for (ior, alpha, base) in
+        [(1.5, 0.0, 10.0), (1.5, 10.0, 10.0), (1.0001, 0.001, 0.0), (1.0, 0.5, 1.0), (9.0, 0.5, 0.5)]
+    {
+        let specimen =
+            Specimen::new(&format!("type = 'coated_metal', ior = {ior}, alpha = {alpha}, base_alpha = {base}"));
+        for albedo in [1.0, 0.3, 0.01].map(|cos| specimen.albedo(wo_at(cos))) {
+            assert!(albedo.is_finite() && albedo.max_element() < 1.02, "{ior}, {alpha}, {base}: {albedo}");
+        }
+    }
+}
+
+#[test]
 fn albedos_have_their_known_values() {
     // At normal incidence a conductor reflects ((η − 1)² + k²) / ((η + 1)² + k²), and a coat ((η − 1) / (η + 1))².
     let known = [

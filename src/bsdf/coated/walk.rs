@@ -19,6 +19,8 @@ const PRIMES: [u32; 16] = [5, 2, 3, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 4
 pub(super) const BLUR: f32 = 1.0;
 /// The rounds in which a table is fitted to both directions.
 const ROUNDS: usize = 4;
+/// Where almost none of a lobe gets out, no factor can give it the right power. This keeps it from trying.
+const MOST_FACTOR: f32 = 1.1;
 
 /// A coat, and what to tabulate of it for a given width.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,7 +128,7 @@ impl Slab {
         (0..ROUNDS).fold(powers.map(f32::sqrt), |factors, _| {
             let leaving =
                 |step: usize| shares[step].iter().zip(factors).map(|(share, factor)| share * factor).sum::<f32>();
-            std::array::from_fn(|step| (factors[step] * powers[step] / leaving(step).max(1e-6)).sqrt())
+            std::array::from_fn(|step| (factors[step] * powers[step] / leaving(step).max(1e-6)).sqrt().min(MOST_FACTOR))
         })
     }
 
@@ -151,7 +153,12 @@ impl Slab {
             })
         };
         let found: [[f32; 2]; COSINES] = std::array::from_fn(from);
-        let weight = |step: usize| 2.0 * step as f32 / ((COSINES - 1) * COSINES) as f32;
+        // These integrate a table that is linear between its steps, times twice the cosine.
+        let weight = |step: usize| match step {
+            0 => 1.0 / 3.0,
+            _ if step == COSINES - 1 => step as f32 - 1.0 / 3.0,
+            _ => 2.0 * step as f32,
+        } / ((COSINES - 1) as f32).powi(2);
         let [power, bounces] = [0, 1].map(|at| (0..COSINES).map(|step| found[step][at] * weight(step)).sum::<f32>());
         let further = (bounces / power.max(1e-20) - 2.0).max(0.0);
         (found.map(|[freed, _]| freed / power.max(1e-20).sqrt()), further / (1.0 + further))

@@ -14,7 +14,6 @@ use super::{
 use crate::{
     description::{Bitmap, Color, LUMINANCE, Light},
     limits::MIN_SIZE,
-    placement,
 };
 
 #[derive(Default)]
@@ -46,8 +45,7 @@ impl Environments {
             return Err(entity.error(cause));
         }
         let color = lamp.scaled(Color::ONE, lamp.factor_for("illuminance", || illuminance(&bitmap))?)?;
-        let rotation = placement::rotation(lamp.to_world.matrix3);
-        let rotation = rotation.ok_or_else(|| entity.error("may be turned or mirrored, but not stretched"))?;
+        let rotation = lamp.rotation()?;
         if self.map.is_some() {
             entity.warn("is replaced by its mean, since only one can have a map");
             self.constant += color * bitmap.mean(true);

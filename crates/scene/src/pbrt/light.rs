@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use evenlight_io::{Faults, Result};
-use glam::{DAffine3, DVec2, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use super::{
     environment::Environments,
@@ -77,6 +77,18 @@ impl Lamp<'_> {
         position.ok_or_else(|| self.params.entity.error(format!("lies past the limit of ±{MAX_COORDINATE:e}")))
     }
 
+    /// Returns the light's axes, made orthonormal.
+    pub fn rotation(&self) -> Result<DMat3> {
+        let (matrix, entity) = (self.to_world.matrix3, self.params.entity);
+        let upright = || {
+            let z = placement::unit(matrix.z_axis)?;
+            let x = placement::unit(matrix.x_axis.reject_from(z))?;
+            entity.warn("is stretched by its transform, which is ignored");
+            Some(DMat3::from_cols(x, z.cross(x) * 1f64.copysign(matrix.determinant()), z))
+        };
+        placement::rotation(matrix).or_else(upright).ok_or_else(|| entity.error("has a singular transform"))
+    }
+
     /// Returns the point `from` before the transform, and the direction to `to` after it.
     fn aim(&self) -> Result<(DVec3, DVec3)> {
         let (from, to) = (self.params.vector("from", DVec3::ZERO)?, self.params.vector("to", DVec3::Z)?);
@@ -106,9 +118,7 @@ impl Lamp<'_> {
         let outer_angle = self.params.number("coneangle", 30.0, 0.0..=180.0)?;
         let inner_angle =
             (outer_angle - self.params.number("conedeltaangle", 5.0, 0.0..=360.0)?).abs().min(outer_angle);
-        if placement::rotation(self.to_world.matrix3).is_none() {
-            self.params.entity.warn("is stretched by its transform, but its cone stays round");
-        }
+        self.rotation()?;
         let solid_angle = TAU * (1.0 - inner_angle.to_radians().cos().midpoint(outer_angle.to_radians().cos()));
         let intensity = self.scaled(self.color("I")?, self.factor_for("power", || solid_angle)?)?;
         Ok(Light::Spot {
@@ -136,8 +146,7 @@ impl Lamp<'_> {
         let constant = self.scaled(Color::ONE, self.factor_for("power", total)?)?;
         let slide =
             images.texture(params, &path, Reading { is_bordered: true, ..Reading::COLOR }, Wrap::Clamp, true)?;
-        let axes =
-            placement::rotation(self.to_world.matrix3).ok_or_else(|| params.entity.error("cannot be stretched"))?;
+        let axes = self.rotation()?;
         let (intensity, cone) = (TexturedValue { constant, ..slide.into() }, Some(DVec2::splat(90.0)));
         Ok(Light::Projector { position: self.position(DVec3::ZERO)?, axes, spread: size.recip(), intensity, cone })
     }

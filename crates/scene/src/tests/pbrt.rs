@@ -161,6 +161,7 @@ fn all_that_is_replaced_is_listed_at_once() {
         (r#"MakeNamedMedium "b" "string type" "homogeneous" "rgb Le" [1 1 1]"#, "emits no light"),
         (r#"Shape "sphere" "float radios" 2"#, "did you mean `radius`?"),
         (r#"LightSource "point" "spectrum I" [510 1 520 1]"#, "outside sRGB"),
+        (r#"Scale 1 2 1 LightSource "spot" Identity"#, "is stretched"),
         (r#"AttributeEnd"#, "has no block to end"),
         (r#"ObjectBegin "a" AreaLightSource "diffuse" Shape "disk" ObjectEnd"#, "emits nothing"),
         (r#"ActiveTransform EndTime Translate 1 0 0 Shape "disk""#, "motion is not supported"),
