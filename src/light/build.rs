@@ -17,6 +17,7 @@ pub(crate) struct LightingBuilder {
     textures: EmissionBuilder,
     normals: Vec<NormalField>,
     backs: Vec<u32>,
+    unseen: Vec<u32>,
     slides: Vec<TexturedValue>,
     sun: Option<u32>,
 }
@@ -49,6 +50,10 @@ impl LightingBuilder {
             self.normals.resize(index, NormalField::default());
             self.normals.push(NormalField::new(corners, normals));
         }
+        if shape.unseen_emission {
+            self.unseen.resize(index, 0);
+            self.unseen.push(1);
+        }
         self.lights.push(super::compile_patch(patch, shape.emission.constant, flipped));
         index as u32
     }
@@ -75,6 +80,7 @@ impl LightingBuilder {
     pub fn finish(mut self, scene: Bounds) -> Lighting {
         self.normals.resize(if self.normals.is_empty() { 0 } else { self.lights.len() }, NormalField::default());
         self.backs.resize(if self.backs.is_empty() { 0 } else { self.lights.len() }, NONE);
+        self.unseen.resize(if self.unseen.is_empty() { 0 } else { self.lights.len() }, 0);
         let has = |flag| self.lights.iter().map(move |light| light.summary(1.0).flags.contains(flag));
         let textures = self.textures.finish(self.lights.len());
         let size = scene.min.abs().max(scene.max.abs()).length();
@@ -82,6 +88,7 @@ impl LightingBuilder {
             plain: textures.is_empty()
                 && self.normals.is_empty()
                 && self.backs.is_empty()
+                && self.unseen.is_empty()
                 && !has(LightFlags::RARE).any(|is_rare| is_rare),
             far: if size.is_finite() { 100.0 * size } else { 1.0 },
             bvhs: Default::default(),
@@ -92,6 +99,7 @@ impl LightingBuilder {
             normals: self.normals.into(),
             environment: self.environment,
             backs: self.backs.into(),
+            unseen: self.unseen.into(),
             slides: self.slides,
             sun: self.sun,
         }

@@ -23,6 +23,8 @@ pub(crate) struct Lighting {
     pub(super) environment: Option<(u32, Environment)>,
     /// The light of each light's back, or [`NONE`]. The table is empty if no back emits.
     pub(super) backs: Table<u32>,
+    /// This is 1 for each light that the camera and delta lobes do not see. The table is empty if they see all.
+    pub(super) unseen: Table<u32>,
     /// The textures of the projectors.
     pub(super) slides: Vec<TexturedValue>,
     /// The sun's place among the lights.
@@ -33,7 +35,7 @@ pub(crate) struct Lighting {
     pub(super) delta_only: FixedChoice,
     /// A distance that is far outside the scene.
     pub(super) far: f32,
-    /// Whether no light is textured, smooth, two-sided or of a rare kind.
+    /// Whether no light is textured, smooth, two-sided, unseen or of a rare kind.
     pub plain: bool,
     /// The light BVH without compensation and with it. Each is built when it is first used.
     pub(super) bvhs: [OnceLock<LightBvh>; 2],

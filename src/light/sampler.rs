@@ -181,6 +181,10 @@ impl<'a> LightSampler<'a> {
             let ray = [surface.position, -rays.direction];
             found.radiance = found.radiance * smooth::factor(emits.simd(), normals, index, ray, is_specular);
         }
+        if !PLAIN && !self.lighting.unseen.is_empty() {
+            let is_unseen = is_specular & self.lighting.unseen.fetch(index).eq(1);
+            found.radiance = is_unseen.select(Vector::zero(emits.simd()), found.radiance);
+        }
         Emission { pdf: found.pdf * self.pmf(index, previous, emits), ..found }
     }
 

@@ -103,6 +103,15 @@ fn area_lights() {
 }
 
 #[test]
+fn a_light_with_no_alpha_shines_unseen() {
+    // A disk whose radius is its height fills half of the sky's cosine-weighted area.
+    let lamp = r#"AreaLightSource "diffuse" "bool twosided" true Translate 0 0 2 Shape "disk" "float radius" 2 "float alpha" 0"#;
+    let zoomed = format!(r#"{OVERHEAD} "float screenwindow" [-.01 .01 -.01 .01]"#);
+    assert_color(&picture(&zoomed, &on_floor(lamp), &[]), [0.5; 3], 0.003, "floor");
+    assert_uniform(&overhead(&format!(r#"Material "conductor" {SQUARE} {lamp}"#)), 0.0, 0.0, "mirror");
+}
+
+#[test]
 fn infinite_lights_add_up() {
     assert_uniform(
         &overhead(&format!(r#"{SKY} "float illuminance" 2 {SKY} "rgb L" [3 3 3]"#)),
@@ -135,5 +144,6 @@ fn the_sky_is_seen_only_through_a_portal() {
     let world = on_floor(&format!("{SKY} {half}"));
     assert_pixels(&overhead(&world), |x, _| (1.0 + x / x.hypot(1.0)) / 2.0, 0.03, "half");
     assert_mean(&world, &[], 0.5, 0.01);
+    assert_mean(&on_floor(&format!(r#"{SKY} {half} "spectrum L" [300 4 900 4]"#)), &[], 2.0 * 1.0207, 0.01);
     assert_uniform(&overhead(&format!("{SKY} {half}")), 0.0, 0.0, "looking away");
 }

@@ -23,6 +23,8 @@ pub struct Shape {
     pub smooth_emission: bool,
     /// Whether the back emits too.
     pub two_sided_emission: bool,
+    /// Whether the camera and delta lobes see none of its emission, which still lights the scene.
+    pub unseen_emission: bool,
 }
 
 impl Shape {
@@ -36,6 +38,7 @@ impl Shape {
             flipped: false,
             smooth_emission: false,
             two_sided_emission: false,
+            unseen_emission: false,
         }
     }
 
@@ -116,10 +119,10 @@ impl Attribute {
 
 fingerprint! {
     Shape {
-        Self { geometry, to_world, material, emission, flipped, smooth_emission, two_sided_emission } =>
+        Self { geometry, to_world, material, emission, flipped, smooth_emission, two_sided_emission, unseen_emission } =>
             "Self" [
                 geometry, to_world, material, emission, *flipped as u8 | (*smooth_emission as u8) << 1,
-                flagged("two-sided", two_sided_emission)
+                flagged("two-sided", two_sided_emission), flagged("unseen", unseen_emission)
             ],
     }
     Geometry {

@@ -36,7 +36,11 @@ impl Environments {
             entity.warn("gets the portal of the first `infinite` light, or none if that has none");
         }
         let Some(path) = params.file("filename")? else {
-            self.constant += lamp.scaled(lamp.color("L")?, lamp.factor_for("illuminance", || PI)?)?;
+            // With a portal pbrt makes a map of one texel, and leaves a spectrum its own luminance.
+            let (color, spectrum) = (lamp.color("L")?, params.spectrum("L")?.filter(|_| portal.is_some()));
+            let color = color * spectrum.map_or(1.0, |it| it.normalization() as f32);
+            let own = || if portal.is_some() { 2.0 * PI * f64::from(color.dot(LUMINANCE)) } else { PI };
+            self.constant += lamp.scaled(color, lamp.factor_for("illuminance", own)?)?;
             return Ok(());
         };
         let bitmap = images.bitmap(params, &path)?;

@@ -68,10 +68,11 @@ fn line_end(bytes: &[u8], start: usize) -> usize {
     memchr(b'\n', &bytes[start..]).map_or(bytes.len(), |length| start + length)
 }
 
+#[inline]
 fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
     let mut at = opening + 1;
     loop {
-        at += memchr3(b'"', b'\\', b'\n', bytes.get(at..)?)?;
+        at += bytes.get(at..)?.iter().position(|byte| matches!(byte, b'"' | b'\\' | b'\n'))?;
         match bytes[at] {
             b'"' => return Some(at),
             b'\\' => at += 2,

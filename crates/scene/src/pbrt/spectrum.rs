@@ -153,6 +153,15 @@ impl Spectrum {
         if xyz.y > 0.0 { XYZ_TO_SRGB * xyz / xyz.y } else { DVec3::ZERO }
     }
 
+    /// Returns the luminance that [`emission`](Self::emission) divides by.
+    pub fn normalization(&self) -> f64 {
+        if let Self::Rgb(..) = self {
+            1.0
+        } else {
+            (observe(|wavelength, _| self.at(wavelength)).y / observe(|_, _| 1.0).y).max(0.0)
+        }
+    }
+
     /// Returns the colour of something that scales daylight by it.
     pub fn factor(&self) -> DVec3 {
         match *self {

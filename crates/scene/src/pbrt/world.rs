@@ -114,14 +114,12 @@ fn dress(
             entity.warn("emits nothing, as in pbrt, since it is a part of an object")
         }
         Some(lamp) => {
-            if alpha.is(0.0) {
-                entity.warn("is a light with an `alpha` of 0, which pbrt hides from the camera and from mirrors; here they see it");
-            }
             if is_quadric && (to_world.matrix3.determinant().abs() - 1.0).abs() > 0.01 {
                 entity.warn("is a light with a scale, which pbrt samples wrongly, so its picture there will differ");
             }
-            shape.emission = if alpha.is(0.0) { lamp.emission.clone() } else { lamp.emission.times(&fraction(alpha)) };
-            shape.two_sided_emission = lamp.is_two_sided;
+            // An alpha of 0 is pbrt's way to make a light that cannot be seen.
+            (shape.unseen_emission, shape.two_sided_emission) = (alpha.is(0.0), lamp.is_two_sided);
+            shape.emission = lamp.emission.times(&if shape.unseen_emission { 1.0.into() } else { fraction(alpha) });
         }
         None => {}
     }
@@ -191,6 +189,13 @@ impl World {
 
     /// Adds a shape in a form that the renderer can trace under its transform.
     fn place(&mut self, place: Place, mut shape: Shape, mut extent: Extent) -> Result<()> {
+        if shape.geometry.as_mesh().is_some_and(|mesh| mesh.triangles.is_empty()) {
+            return Ok(());
+        }
+        if placement::check(&shape.geometry, extent, shape.to_world).is_ok() {
+            self.shapes.push(shape);
+            return Ok(());
+        }
         if shape.geometry == Geometry::Sphere && placement::rotation(shape.to_world.matrix3).is_none() {
             (shape.geometry, shape.to_world) = (ELLIPSOID.geometry.clone(), shape.to_world * UPSIDE_DOWN);
         }
@@ -210,10 +215,8 @@ impl World {
                 _ => return Ok(()),
             }
         }
-        if shape.geometry.as_mesh().is_none_or(|mesh| !mesh.triangles.is_empty()) {
-            placement::check(&shape.geometry, extent, shape.to_world).map_err(|cause| place.error(cause))?;
-            self.shapes.push(shape);
-        }
+        placement::check(&shape.geometry, extent, shape.to_world).map_err(|cause| place.error(cause))?;
+        self.shapes.push(shape);
         Ok(())
     }
 }
