@@ -30,8 +30,8 @@ const MOST_CACHED_CELLS: u32 = 1 << 14;
 /// The share of its pdf that compensation leaves to the dim part of a map.
 const LEAST_SHARE: f32 = 0.02;
 
-/// Leaves the tables in `environment`. A map that is all black makes a black light. With the bitmap go its rotation, and
-/// whether it is an equal-area square.
+/// Leaves the tables in `environment`. A map that is all black makes a black light. With the bitmap go its rotation,
+/// and whether it is an equal-area square.
 pub(super) fn compile(
     radiance: Color,
     bitmap: Option<(&Arc<Bitmap>, DMat3, bool)>,

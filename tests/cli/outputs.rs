@@ -1,12 +1,13 @@
 //! What the program writes and prints.
 
-use std::path::Path;
+use std::{fs::File, io::Write, path::Path};
 
 use evenlight::Image;
 use exr::meta::{
     MetaData,
     attribute::{AttributeValue, LineOrder, SampleType},
 };
+use flate2::{Compression, write::GzEncoder};
 
 use crate::support::{ENDLESS, Folder, SCENE};
 
@@ -20,6 +21,16 @@ fn the_default_outputs_are_named_after_scene_and_sampler() {
     assert_eq!(folder.list("renders"), ["ball.v2-halton.exr", "ball.v2-halton.png"]);
     assert!(printed.stderr.starts_with("Rendered 12x8 at 4 spp with halton"), "{}", printed.stderr);
     assert_eq!(printed.stderr.lines().count(), 1, "no bar is drawn off a terminal");
+}
+
+#[test]
+fn a_gzipped_scene_names_its_outputs_as_the_plain_one_does() {
+    let folder = Folder::new();
+    let mut file = GzEncoder::new(File::create(folder.path("sky.v2.pbrt.GZ")).unwrap(), Compression::fast());
+    file.write_all(br#"WorldBegin LightSource "infinite""#).unwrap();
+    file.finish().unwrap();
+    folder.succeed("sky.v2.pbrt.GZ --size 4x4");
+    assert_eq!(folder.list("renders"), ["sky.v2-sobol.exr", "sky.v2-sobol.png"]);
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! The flags that say how to render, for every subcommand that renders.
 
-use std::path::{Path, PathBuf};
+use std::{
+    ffi::OsStr,
+    path::{Path, PathBuf},
+};
 
 use clap::value_parser;
 use evenlight::{Guiding, Heuristic, LightChoice, Scene, Settings, SimdLevel, Strategy};
@@ -138,8 +141,15 @@ pub fn depth() -> clap::builder::RangedI64ValueParser<i64> {
 
 /// Returns the name of an input file in a report: its stem, or its whole path if another of `inputs` has that stem.
 pub fn short_name(path: &Path, inputs: &[PathBuf]) -> String {
-    let namesakes = inputs.iter().filter(|other| other.file_stem() == path.file_stem()).count();
-    path.file_stem().filter(|_| namesakes == 1).unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+    let namesakes = inputs.iter().filter(|other| stem(other) == stem(path)).count();
+    if namesakes == 1 { stem(path) } else { path.as_os_str() }.to_string_lossy().into_owned()
+}
+
+/// Returns the name of a file without its extension, or without both of them if it is gzipped.
+pub fn stem(path: &Path) -> &OsStr {
+    let stem = path.file_stem().unwrap_or_default();
+    let is_gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    Path::new(stem).file_stem().filter(|_| is_gzipped).unwrap_or(stem)
 }
 
 /// Parses a size such as `768x512`.

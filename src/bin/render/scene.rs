@@ -15,7 +15,7 @@ use evenlight::{
 
 use crate::{
     Result, console, interrupt,
-    options::{Definitions, RenderOptions},
+    options::{self, Definitions, RenderOptions},
     outputs::{self, is_png},
     previews,
     report::Report,
@@ -270,7 +270,7 @@ fn work(
 fn default_outputs(scene: &Path, sampler: &str, shard: Option<Shard>) -> Vec<PathBuf> {
     let sampler = sampler.replace(|letter: char| !letter.is_alphanumeric() && !"._".contains(letter), "-");
     let named = |extension: &str| {
-        let mut name = scene.file_stem().unwrap_or_default().to_owned();
+        let mut name = options::stem(scene).to_owned();
         name.push(format!("-{sampler}.{extension}"));
         Path::new("renders").join(name)
     };

@@ -1,8 +1,8 @@
 //! pbrt's layered materials: a clear coat over a diffuse base or a metal. The material's colour is that of the base.
 //!
-//! pbrt follows a random walk between the layers at each vertex. Here [`walk`] has tabulated it,
-//! so the sampler makes every decision. Over a diffuse base that is exact. Over a metal, the light's first bounce is one
-//! microfacet lobe under the coat (Weidlich and Wilkie 2007), and what the coat traps comes out diffusely.
+//! pbrt follows a random walk between the layers at each vertex. Here [`walk`] has tabulated it, so the sampler makes
+//! every decision. Over a diffuse base that is exact. Over a metal, the light's first bounce is one microfacet lobe
+//! under the coat (Weidlich and Wilkie 2007), and what the coat traps comes out diffusely.
 
 pub(super) mod diffuse;
 pub(super) mod metal;

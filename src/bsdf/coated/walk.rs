@@ -206,7 +206,7 @@ fn facets<S: Simd>(simd: S, alpha: f32) -> Microfacets<S> {
     Microfacets::ggx(Float::splat(simd, alpha.max(MIN_ALPHA)))
 }
 
-/// Returns the share of the light from a visible facet that gets away along `wi`, which it does only if `rise` is positive.
+/// Returns the share of the light from a visible facet that gets away along `wi`: none unless `rise` is positive.
 #[inline(always)]
 fn unshadowed<S: Simd>(facets: &Microfacets<S>, wo: Vector<S>, wi: Vector<S>, rise: Float<S>) -> Float<S> {
     rise.gt(0.0).select(facets.smith_g1(wi) * facets.correlation(wo, wi), 0.0)

@@ -56,7 +56,7 @@ pub enum Light {
         to_world: DMat3,
         /// Whether the map is pbrt's equal-area square, whose texels are not interpolated, or else latitude-longitude.
         is_equal_area: bool,
-        /// A corner and two edges of the parallelogram through which alone it is seen, looking along their cross product.
+        /// A corner and two edges of the only parallelogram through which it is seen, along their cross product.
         portal: Option<[DVec3; 3]>,
     },
 }

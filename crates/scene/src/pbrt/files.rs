@@ -89,7 +89,7 @@ impl<'a> Place<'a> {
         Error::at_line(self.path(), self.line(), cause)
     }
 
-    /// Finds a file that is named here. As in pbrt, that is from the scene's `folder`, but failing that from this file's.
+    /// Finds a file that is named here. As in pbrt, that is from the scene's `folder`, or else from this file's.
     pub fn find(self, folder: &Path, name: &str) -> Result<PathBuf> {
         let find = |folder| paths::resolve_file(folder, &unescaped(name));
         find(folder).or_else(|cause| find(paths::folder_of(self.path())).map_err(|_| self.error(cause)))

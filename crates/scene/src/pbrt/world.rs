@@ -160,8 +160,8 @@ impl World {
         Ok(())
     }
 
-    /// Adds the last shape to the one before, if they are small meshes that differ in nothing else. Some exporters write
-    /// a statement for each triangle, and a shape costs as much as tens of triangles.
+    /// Adds the last shape to the one before, if they are small meshes that differ in nothing else. Some exporters
+    /// write a statement for each triangle, and a shape costs as much as tens of triangles.
     fn join_last(&mut self) {
         let [.., before, last] = &mut self.shapes[..] else { return };
         let are_alike = |one: &Shape, other: &Shape| {
