@@ -23,7 +23,9 @@ impl<S: Simd, B: Bsdf> Mixing<'_, S, B> {
     #[inline(always)]
     fn parts(&self, wi: Vector<S>, bsdf_pdf: Float<S>) -> [Float<S>; 2] {
         let Steerings { cell, cosine_pmf, .. } = self.steering;
-        let (lobes, is_whole) = (self.mixtures.pdf(wi.x.simd(), cell, self.position, &wi), cosine_pmf.eq(0.0));
+        // The call takes a copy. A reference into the vertex would keep all of it in memory, even without a guide.
+        let position = *self.position;
+        let (lobes, is_whole) = (self.mixtures.pdf(wi.x.simd(), cell, &position, &wi), cosine_pmf.eq(0.0));
         if const { !B::LOBES.are_several() } {
             return [bsdf_pdf, lobes];
         }
@@ -68,7 +70,8 @@ impl<S: Simd, B: Bsdf> Mixing<'_, S, B> {
         if !is_mixed.any() {
             return (own, PdfRatios { without_lobes: one, with_lobes: one, responsibility: zero });
         }
-        let wi = self.mixtures.sample(live.simd(), cell, self.position, u);
+        let (position, u) = (*self.position, *u);
+        let wi = self.mixtures.sample(live.simd(), cell, &position, &u);
         let (value, factor) = self.shading.eval(wi, coats);
         let factor = if transmits { factor } else { wi.dot(self.shading.up).gt(0.0).select(factor, 0.0) };
         let f_cos = is_of_lobes.select(value.f_cos * factor, own.weight * own.pdf);

@@ -89,10 +89,13 @@ impl<'a, S: Simd> OverConductor<'a, S> {
         let table = table_for([params.table, params.steps], own);
         let blur = (!top.interface.is_smooth).select((1.0 - params.ior.recip()) * BLUR, 0.0);
         let seen = |axis: usize| (own[axis].square() + (widths[axis] * blur).square()).sqrt();
+        let base = Interface::new([seen(0), seen(1)]);
         let freed_table = table_for([params.freed_table, params.freed_steps], own);
 
         let (metal, further) = (params.reflectance(wo.z.constant(0.9)), coats.trapped(freed_table));
-        let (share, one) = (coats.transmittance(freed_table, wo.z), Vector::grey(wo.z.constant(1.0)));
+        // A mirror's lobe already has all of the light that enters.
+        let share = (!base.is_smooth).select(coats.transmittance(freed_table, wo.z), 0.0);
+        let one = Vector::grey(wo.z.constant(1.0));
         let freed = metal * metal * ((1.0 - further) * share) / (one - metal.min(one) * further);
         let powers = [
             top.fresnel(wo).max(1e-6),
@@ -101,7 +104,7 @@ impl<'a, S: Simd> OverConductor<'a, S> {
         ];
         let scale = (powers[0] + powers[1] + powers[2]).recip();
         let pmfs = [powers[0] * scale, powers[1] * scale, powers[2] * scale];
-        Self { params, coats, table, top, base: Interface::new([seen(0), seen(1)]), freed_table, freed, pmfs }
+        Self { params, coats, table, top, base, freed_table, freed, pmfs }
     }
 
     /// Returns the direction under a smooth top that goes on as `w` above it.
