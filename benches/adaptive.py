@@ -37,7 +37,7 @@ def measure(args: Namespace, scene: Path, expected: Array, *flags: object) -> Ou
 
 
 def uniform_at(ours: Outcome, args: Namespace, scene: Path, expected: Array, replicates: int) -> Outcome:
-    """Interpolates, in logarithms, between the powers of two on either side of our error."""
+    """Interpolates, in logarithms, between the counts on either side of our error, in steps of half a doubling."""
     error, spp, coarse = ours.error, replicates * 2 ** max(0, int(math.log2(ours.spp / replicates / 1.5))), None
     while (fine := measure(args, scene, expected, "--spp", spp, "--replicates", replicates)).error > error:
         spp, coarse = 2 * spp, fine
@@ -45,8 +45,13 @@ def uniform_at(ours: Outcome, args: Namespace, scene: Path, expected: Array, rep
             report.fail("the reference is too noisy for this target: raise --reference-spp")
     if coarse is None:
         return fine
+    if spp >= 4 * replicates:
+        middle = measure(args, scene, expected, "--spp", spp * 3 // 4, "--replicates", replicates)
+        coarse, fine = (middle, fine) if middle.error > error else (coarse, middle)
     share = math.log(coarse.error / error) / math.log(coarse.error / fine.error)
-    return Outcome(error, coarse.spp * 2**share, coarse.seconds * (fine.seconds / coarse.seconds) ** share)
+    costs = (coarse.spp, fine.spp), (coarse.seconds, fine.seconds)
+    count, seconds = (low * (high / low) ** share for low, high in costs)
+    return Outcome(error, count, seconds)
 
 
 def run(args: Namespace) -> None:

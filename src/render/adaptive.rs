@@ -1,6 +1,6 @@
 //! Renders to a target error or a time limit.
 //!
-//! The sources are traced in four interleaved classes. Each class gets its shares from the noise of the neighbours that
+//! The sources are traced in five interleaved classes. Each class gets its shares from the noise of the neighbours that
 //! went before it, and its scale from trials of them. So the image's own samples steer it, but no source's count
 //! depends on that source's samples, and the image is unbiased.
 
@@ -17,7 +17,7 @@ use super::{
     levels::{DOUBLING, Level, Scale, Shares},
     pilot::{Pilot, Trained},
     schedule::{Cell, Scheduler},
-    sources::{CLASSES, Finished, Sources, Summaries},
+    sources::{CLASSES, Finished, LAST_SHARE, Sources},
     trial::{Trial, tamed},
 };
 
@@ -31,7 +31,7 @@ const LEAST_ALLOWANCE: f64 = 0.3;
 /// The share of the time left that the image itself may take.
 const SHARE_OF_TIME: f64 = 0.88;
 /// The bounds on the number of sources that are tried again.
-const TRIED: [f64; 2] = [640.0, 32768.0];
+const TRIED: [f64; 2] = [640.0, 4096.0];
 /// The first scale comes from rehearsals of this many sources, at a quarter of it or more.
 const REHEARSED: usize = 384;
 const MOST_REHEARSALS: u64 = 12;
@@ -127,8 +127,8 @@ impl Adaptive<'_> {
             scheduler.expect((paths * (replicates - 1.0) + shares.count(scale) * left * replicates) as u64);
             members.iter().enumerate().for_each(|(number, &at)| self.levels[at] = shares.level(number, scale));
 
-            let found = scheduler.timed(|scheduler| self.trace_class(scheduler, 0, class, &members));
-            let finished = self.note(found);
+            let finished = scheduler.timed(|scheduler| self.trace_class(scheduler, 0, class, &members));
+            finished.iter().flatten().for_each(|source| self.pilot.note(source));
             if scheduler.has_stopped() {
                 return;
             }
@@ -136,8 +136,8 @@ impl Adaptive<'_> {
             left -= members.len() as f64;
             if self.settings.replicates == 1 || self.settings.target_error.is_some() && left > 0.0 {
                 let taps_of = |at| self.layout.splats.as_ref()?.0.taps_of(sources.point(at), &self.words);
-                let (seed, wanted) = (self.seed(0, class), self.tried() / CLASSES);
-                let trial = Trial::new((sources, scheduler), seed, (&finished, &taps_of), wanted);
+                let (seed, wanted) = (self.seed(0, class), (self.tried() * members.len()).div_ceil(sources.len()));
+                let trial = Trial::new((sources, &self.pilot, scheduler), seed, (&finished, &taps_of), wanted);
                 self.trials.push((trial, shares.variance(scale) * members.len() as f64));
             }
             paths += shares.count(scale) * members.len() as f64;
@@ -154,7 +154,9 @@ impl Adaptive<'_> {
         let factor = (measured * tally.count + rehearsed * weight) / (tally.count + weight);
         // The firefly that was left out is in one replicate alone.
         let spent = factor * promised + (terms.iter().sum::<f64>() - tally.sum) / f64::from(self.settings.replicates);
-        let goal = self.goal(uncertainty(self.scatter(tally) * tally.unevenness() * (1.0 - left / all)));
+        // Every trial but that of the last class will come in time to correct the scale.
+        let share_of_trials = ((1.0 - left / all) / (1.0 - LAST_SHARE)).min(1.0);
+        let goal = self.goal(uncertainty(self.scatter(tally) * tally.unevenness() * share_of_trials));
         ((goal * all - spent) / left).max(LEAST_ALLOWANCE * goal) / factor
     }
 
@@ -177,21 +179,23 @@ impl Adaptive<'_> {
         derive_seed(Replicate::new(self.settings.seed, replicate, 0).seed, class as u64)
     }
 
-    fn trace_class(&mut self, scheduler: &Scheduler, replicate: u32, class: usize, members: &[usize]) -> Summaries {
-        let (seed, Self { sources, levels, words, layout, .. }) = (self.seed(replicate, class), self);
+    fn trace_class(
+        &mut self,
+        scheduler: &Scheduler,
+        replicate: u32,
+        class: usize,
+        members: &[usize],
+    ) -> Vec<Vec<Finished>> {
+        let (seed, Self { sources, levels, words, layout, pilot, .. }) = (self.seed(replicate, class), self);
         if let Some((tiling, _)) = &layout.splats {
             let level = |cell| sources.is_member(sources.at(cell), class).then(|| levels[sources.at(cell)]);
-            let tasks = tiling.fill((scheduler, seed), &level, words).into_iter();
-            return tasks.map(|task| task.into_iter().map(|(cell, it)| (sources.at(cell), it)).collect()).collect();
+            return tiling
+                .fill((scheduler, seed), &level, words, |cell, level, it| pilot.judge(sources.at(cell), level, it));
         }
-        let found = sources.summarise((scheduler, seed), members.iter().map(|&at| (at, levels[at])));
-        found.iter().flatten().for_each(|&(at, summary)| words[at] = Cell { sum: summary.sum, taken: 1 << levels[at] });
-        found
-    }
-
-    /// Tells the pilot of sources that have been traced at their levels.
-    fn note(&mut self, found: Summaries) -> Vec<Finished> {
-        found.iter().flatten().map(|(at, summary)| self.pilot.note(*at, self.levels[*at], summary)).collect()
+        let chosen = members.iter().map(|&at| (at, levels[at]));
+        let finished = sources.summarise((scheduler, seed), chosen, |at, level, it| pilot.judge(at, level, it));
+        finished.iter().flatten().for_each(|it| words[it.at] = Cell { sum: it.sum, taken: 1 << it.level });
+        finished
     }
 
     /// Finds the factor from the variance of `shares` to relMSE, on a few sources whose samples are thrown away. It
@@ -205,18 +209,19 @@ impl Adaptive<'_> {
                 self.affordable_paths(scheduler) / sources.len() as f64 / f64::from(self.settings.replicates);
             let scale = (self.scale(shares, self.goal(0.0) / factor, most_count) - DOUBLING).min(ceiling);
             let numbers = (round as usize % stride..members.len()).step_by(stride);
+            let count = numbers.len();
             numbers.clone().for_each(|number| self.levels[members[number]] = shares.level(number, scale));
             let (chosen, seed) =
                 (numbers.map(|number| (members[number], self.levels[members[number]])), derive_seed(seed, round));
-            let found = scheduler.timed(|scheduler| sources.summarise((scheduler, seed), chosen));
-            let finished = self.note(found);
+            let judge = |at, level, summary: &_| self.pilot.judge(at, level, summary);
+            let finished = scheduler.timed(|scheduler| sources.summarise((scheduler, seed), chosen, judge));
+            finished.iter().flatten().for_each(|source| self.pilot.note(source));
             if scheduler.has_stopped() || self.settings.target_error.is_none() {
                 break;
             }
-            let trial =
-                Trial::new((sources, scheduler), seed, (&finished, &|_| None), 2 * REHEARSED.max(finished.len()) - 1);
+            let trial = Trial::new((sources, &self.pilot, scheduler), seed, (&finished, &|_| None), 2 * REHEARSED - 1);
             factor = tamed(&trial.terms(sources.pixels, &|at| self.pilot.pixel(at))).sum
-                / finished.len() as f64
+                / count as f64
                 / shares.variance(scale);
             let wanted = self.scale(shares, self.goal(0.0) / factor, most_count);
             if wanted <= scale + 5 * DOUBLING / 2 {

@@ -1,5 +1,7 @@
 //! From the noise of sources to their counts. Counts are powers of two, at which samplers are at their best.
 
+use rayon::prelude::*;
+
 /// The exponent of a count.
 pub(super) type Level = u8;
 pub(crate) const MAX_LEVEL: Level = 30;
@@ -10,6 +12,9 @@ pub(super) const DOUBLING: i32 = 16;
 const FLOOR: f32 = 5.0;
 /// A share is at most this many doublings above the mean.
 const MOST_DOUBLINGS: i32 = 12;
+
+/// Sources are shared among threads in runs of this length.
+const RUN: usize = 1024;
 
 /// The logarithm of the mean count that sources are meant to take.
 pub(super) type Scale = i32;
@@ -29,12 +34,15 @@ impl Shares {
     /// Takes the relative variance of one sample of each source. Counts in proportion to its power 1 / (1 + `rate`)
     /// give the least error; at a rate of 1 that is Neyman's allocation.
     pub fn new(variances: &[f32], rate: f32) -> Self {
-        let logarithms = Vec::from_iter(variances.iter().map(|it| it.max(1e-30).log2() / (1.0 + rate)));
-        let mean =
-            (logarithms.iter().map(|it| f64::from(it.exp2())).sum::<f64>() / variances.len() as f64).log2() as f32;
-        let step =
-            |logarithm: &f32| ((logarithm - mean).clamp(-FLOOR.log2(), MOST_DOUBLINGS as f32) * DOUBLING as f32) as i32;
-        let (steps, least) = (Vec::from_iter(logarithms.iter().map(step)), -MOST_DOUBLINGS * DOUBLING);
+        let (mut logarithms, least) = (variances.to_vec(), -MOST_DOUBLINGS * DOUBLING);
+        let sum_of_run = |run: &mut [f32]| {
+            run.iter_mut().for_each(|it| *it = it.max(1e-30).log2() / (1.0 + rate));
+            run.iter().map(|it| f64::from(it.exp2())).sum()
+        };
+        let sums: Vec<f64> = logarithms.par_chunks_mut(RUN).map(sum_of_run).collect();
+        let (mean, floor) = ((sums.iter().sum::<f64>() / variances.len() as f64).log2() as f32, -FLOOR.log2());
+        let step = |logarithm: f32| ((logarithm - mean).clamp(floor, MOST_DOUBLINGS as f32) * DOUBLING as f32) as i32;
+        let steps = Vec::from_iter(logarithms.into_iter().map(step));
         let mut histogram = Vec::from_iter((least..=-least).map(|step| (step, 0.0)));
         steps.iter().for_each(|step| histogram[(step - least) as usize].1 += (steps.len() as f64).recip());
         histogram.retain(|&(_, part)| part > 0.0);

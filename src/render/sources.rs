@@ -14,10 +14,13 @@ use super::{
 };
 use crate::{filter::Splat, integrator::Traced};
 
-/// The sources fall into this many classes, by whether their two numbers are odd. Each is traced before the next.
-pub(super) const CLASSES: usize = CORNERS.len();
-/// The first source of each class. The second fills the middles of the squares of the first.
-const CORNERS: [[usize; 2]; 4] = [[0, 0], [1, 1], [1, 0], [0, 1]];
+/// The sources fall into this many classes. Each is traced before the next.
+pub(super) const CLASSES: usize = 5;
+/// The class of a source, by its row and column. The first is small, since its count is a guess. The first two make a
+/// grid, and the third fills the middles of its squares.
+const PATTERN: [[usize; 4]; 4] = [[0, 3, 1, 3], [4, 2, 4, 2], [1, 3, 1, 3], [4, 2, 4, 2]];
+/// The share of the sources that are in the last class.
+pub(super) const LAST_SHARE: f64 = 0.25;
 
 /// A grid of sources, which are numbered in rows.
 pub(super) struct Sources {
@@ -48,18 +51,29 @@ impl Sources {
         [self.spans[0].start + at % self.width(), self.spans[1].start + at / self.width()]
     }
 
+    /// Returns a source's point as one word.
+    pub fn bits(&self, at: usize) -> u32 {
+        let [x, y] = self.point(at);
+        Pixel { x: x as u16, y: y as u16 }.to_bits()
+    }
+
     pub fn at(&self, [x, y]: [usize; 2]) -> usize {
         (y - self.spans[1].start) * self.width() + x - self.spans[0].start
     }
 
     pub fn is_member(&self, at: usize, class: usize) -> bool {
-        [at % self.width() % 2, at / self.width() % 2] == CORNERS[class]
+        PATTERN[at / self.width() % 4][at % self.width() % 4] == class
     }
 
     /// Returns the sources of a class, in order.
     pub fn members(&self, class: usize) -> Vec<usize> {
-        let ([x, y], width) = (CORNERS[class], self.width());
-        (y * width..self.len()).step_by(2 * width).flat_map(|row| (row + x..row + width).step_by(2)).collect()
+        let (width, mut members) = (self.width(), Vec::new());
+        for (first, classes) in (0..self.len()).step_by(width).zip(PATTERN.iter().cycle()) {
+            if classes.contains(&class) {
+                members.extend((0..width).filter(|x| classes[x % 4] == class).map(|x| first + x));
+            }
+        }
+        members
     }
 
     /// Returns a pixel that a source lies on.
@@ -84,8 +98,8 @@ impl Sources {
         (scheduler, seed): (&Scheduler, u64),
         chosen: impl Iterator<Item = (usize, Level)>,
         (start, add): (T, impl Fn(&mut T, (usize, Level), &Traced) + Sync),
-        finish: impl Fn(T, Level) -> U + Sync,
-    ) -> Vec<Vec<(usize, U)>> {
+        finish: impl Fn(T, (usize, Level)) -> U + Sync,
+    ) -> Vec<Vec<U>> {
         let mut by_level = vec![Vec::new(); usize::from(MAX_LEVEL) + 1];
         chosen.for_each(|(at, level)| by_level[usize::from(level)].push(at));
         // The longest tasks go first, so that the threads end together.
@@ -94,8 +108,7 @@ impl Sources {
             .rev()
             .flat_map(|(level, all)| all.chunks(TASK.div_ceil(1 << level) as usize).map(move |task| (level, task)));
         let trace = |(level, task): (Level, &[usize])| {
-            let points = task.iter().map(|&at| self.point(at));
-            let points = Vec::from_iter(points.map(|[x, y]| Pixel { x: x as u16, y: y as u16 }.to_bits()));
+            let points = Vec::from_iter(task.iter().map(|&at| self.bits(at)));
             let (count, mut sums) = (1 << level, vec![start.clone(); task.len()]);
             for first in (0..count).step_by(PART as usize) {
                 if scheduler.should_stop() {
@@ -110,24 +123,23 @@ impl Sources {
                     sink,
                 );
             }
-            task.iter().zip(sums).map(|(&at, sums)| (at, finish(sums, level))).collect()
+            task.iter().zip(sums).map(|(&at, sums)| finish(sums, (at, level))).collect()
         };
         Vec::from_iter(tasks).into_par_iter().with_max_len(1).map(trace).collect()
     }
 
-    /// Traces them in the same way, and summarises each.
+    /// Traces them in the same way, and has `judge` read the summary of each.
     pub fn summarise(
         &self,
         randomisation: (&Scheduler, u64),
         chosen: impl Iterator<Item = (usize, Level)>,
-    ) -> Summaries {
+        judge: impl Fn(usize, Level, &Summary) -> Finished + Sync,
+    ) -> Vec<Vec<Finished>> {
         let add = |sums: &mut Quarters, (_, level), run: &Traced| sums.add(level, run);
-        self.trace(randomisation, chosen, (Quarters::default(), add), Quarters::summary)
+        let finish = |sums: Quarters, (at, level)| judge(at, level, &sums.summary(level));
+        self.trace(randomisation, chosen, (Quarters::default(), add), finish)
     }
 }
-
-/// Lists of sources and their summaries, in no particular order.
-pub(super) type Summaries = Vec<Vec<(usize, Summary)>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Summary {
@@ -136,22 +148,24 @@ pub(super) struct Summary {
     pub variance: Vec3,
 }
 
-impl Summary {
-    pub fn mean(&self, level: Level) -> Vec3 {
-        (DVec3::from(self.sum) / f64::from(1u32 << level)).as_vec3()
-    }
-}
-
 /// A source that has taken its samples.
 #[derive(Clone, Copy)]
 pub(super) struct Finished {
     pub at: usize,
     pub level: Level,
-    pub mean: Vec3,
-    /// The variance among its quarters, summed over the channels.
-    pub variance: f32,
+    pub sum: [f64; 3],
+    /// Its mean by earlier samples.
+    pub expected: Vec3,
+    /// The noise of one sample, in the pilot's measure.
+    pub noise: f32,
     /// About how much relative variance it has left.
     pub suspicion: f32,
+}
+
+impl Finished {
+    pub fn mean(&self) -> Vec3 {
+        (DVec3::from(self.sum) * f64::from(1u32 << self.level).recip()).as_vec3()
+    }
 }
 
 /// The sums of the four quarters of a source's samples. How they differ tells its noise, with much of the gain of
@@ -174,7 +188,9 @@ impl Quarters {
         let (parts, count) =
             (&self.0.map(DVec3::from)[..1 << level.min(2)], f64::from(1u32 << level.saturating_sub(2)));
         let sum: DVec3 = parts.iter().sum();
-        let squares: DVec3 = parts.iter().map(|part| part - sum / parts.len() as f64).map(|it| it * it).sum();
-        Summary { sum: sum.into(), variance: (squares / (count * count * (parts.len() - 1).max(1) as f64)).as_vec3() }
+        let mean = sum * (parts.len() as f64).recip();
+        let squares: DVec3 = parts.iter().map(|part| part - mean).map(|it| it * it).sum();
+        let factor = (count * count * (parts.len() - 1).max(1) as f64).recip();
+        Summary { sum: sum.into(), variance: (squares * factor).as_vec3() }
     }
 }

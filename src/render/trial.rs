@@ -9,6 +9,7 @@ use glam::{DVec3, DVec4, Vec3, Vec4};
 use super::{
     estimate::{Estimate, Tally},
     levels::Level,
+    pilot::Pilot,
     schedule::Scheduler,
     sources::{Finished, Quarters, Sources},
 };
@@ -16,14 +17,12 @@ use crate::{filter::Splat, integrator::Traced};
 
 /// Too few sources make up for that by being tried up to this many times.
 const MOST_REPEATS: usize = 32;
-/// The variances within two runs may differ by this factor by mere chance.
-const DOUBT: f64 = 8.0;
 
 /// How two runs of one source differ.
 struct Discrepancy {
     /// Each pixel that it reaches, with the first run's part of that pixel and of its weight, less the second's.
     pixels: Vec<(usize, Vec4)>,
-    /// The number of sources that it stands for, times twice the first run's [`blame`].
+    /// The number of sources that it stands for, times twice the part of it that is the first run's error.
     weight: f64,
 }
 
@@ -32,8 +31,7 @@ struct Discrepancy {
 struct Run {
     /// For each tap, the means of the weighted radiance and of the weight.
     taps: Vec<Vec4>,
-    /// The variance among its quarters.
-    variance: f32,
+    suspicion: f32,
 }
 
 pub(super) struct Trial(Vec<Discrepancy>);
@@ -42,19 +40,16 @@ impl Trial {
     /// Tries about `wanted` of some sources again, which were traced with `seed`. Half of the effort goes by suspicion,
     /// so that the few that hold much of the error are not left to chance. `taps_of` may know what a cell has added.
     pub fn new(
-        (sources, scheduler): (&Sources, &Scheduler),
+        (sources, pilot, scheduler): (&Sources, &Pilot, &Scheduler),
         seed: u64,
-        (finished, taps_of): (&[Finished], &dyn Fn(usize) -> Option<Vec<Vec4>>),
+        (finished, taps_of): (&[Vec<Finished>], &dyn Fn(usize) -> Option<Vec<Vec4>>),
         wanted: usize,
     ) -> Self {
-        let (total, repeats) = (
-            finished.iter().map(|it| f64::from(it.suspicion)).sum::<f64>(),
-            (wanted / finished.len()).clamp(1, MOST_REPEATS),
-        );
-        let even = (finished.len() as f64).recip();
-        let probability = |it: &Finished| {
-            (wanted as f64 * even.midpoint(if total > 0.0 { f64::from(it.suspicion) / total } else { even })).min(1.0)
-        };
+        let (finished, count) = (finished.iter().flatten(), finished.iter().map(Vec::len).sum::<usize>().max(1));
+        let mean = finished.clone().map(|it| f64::from(it.suspicion)).sum::<f64>() / count as f64;
+        let (share, repeats) = (wanted as f64 / count as f64, (wanted / count).clamp(1, MOST_REPEATS));
+        let interest = |suspicion: f32| if mean > 0.0 { 1f64.midpoint(f64::from(suspicion) / mean) } else { 1.0 };
+        let probability = |it: &Finished| (share * interest(it.suspicion)).min(1.0);
         // One random start and equal strides spread the picks evenly (Madow 1949).
         let (mut place, mut picked) = ((derive_seed(!seed, 0) >> 11) as f64 / (1u64 << 53) as f64, Vec::new());
         for source in finished {
@@ -64,11 +59,11 @@ impl Trial {
                 picked.push(source);
             }
         }
-        let run = |seed| runs((sources, scheduler), seed, &picked);
+        let run = |seed| runs((sources, pilot, scheduler), seed, &picked);
         // A sampled pixel's mean is all that it adds to the image, but a cell may have to be traced again to tell.
         let known = |it: &&Finished| {
-            let taps = if sources.splat.is_some() { taps_of(it.at)? } else { vec![it.mean.extend(1.0)] };
-            Some(Run { taps, variance: it.variance })
+            let taps = if sources.splat.is_some() { taps_of(it.at)? } else { vec![it.mean().extend(1.0)] };
+            Some(Run { taps, suspicion: it.suspicion })
         };
         let firsts = picked.iter().map(known).collect::<Option<Vec<Run>>>().unwrap_or_else(|| run(seed));
         let mut discrepancies = Vec::new();
@@ -80,9 +75,12 @@ impl Trial {
                     .into_iter()
                     .zip(differences)
                     .filter_map(|(pixel, it)| pixel.map(|(at, scale)| (at, it * scale)));
+                // The two runs could have come in either order, so any two blames that add up to 1 are unbiased. These
+                // are the balance heuristic. A firefly counts in full if it is in the image, and not at all in a trial.
+                let [own, other] = [first, &second].map(|run| interest(run.suspicion));
                 discrepancies.push(Discrepancy {
                     pixels: pixels.collect(),
-                    weight: 2.0 * blame(first, &second) / (probability(source) * repeats as f64),
+                    weight: 2.0 * own / (own + other) / (probability(source) * repeats as f64),
                 });
             }
         }
@@ -101,14 +99,6 @@ impl Trial {
         // Pixels that are not finite are left to the image itself.
         terms.filter(|term| term.is_finite()).collect()
     }
-}
-
-/// Returns the part of two runs' squared difference that is the first one's error: a half, unless one has far more
-/// variance within it. So a firefly counts in full if it is in the image, and not at all if it is in the trial.
-fn blame(first: &Run, second: &Run) -> f64 {
-    let doubt = DOUBT * f64::from(first.variance.min(second.variance)) + f64::MIN_POSITIVE;
-    let [own, other] = [first, second].map(|run| f64::from(run.variance) + doubt);
-    own / (own + other)
 }
 
 /// Tallies the terms of trials, with the largest lowered to the next. One firefly says little of sources yet to come.
@@ -134,7 +124,7 @@ fn reach(sources: &Sources, at: usize) -> Vec<Option<(usize, f32)>> {
 }
 
 /// Traces each source. One that a stop has left unfinished has no taps.
-fn runs((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Run> {
+fn runs((sources, pilot, scheduler): (&Sources, &Pilot, &Scheduler), seed: u64, picked: &[&Finished]) -> Vec<Run> {
     let add = |(sums, quarters): &mut (Vec<DVec4>, Quarters), (at, level): (usize, Level), run: &Traced| {
         quarters.add(level, run);
         let weights =
@@ -150,14 +140,15 @@ fn runs((sources, scheduler): (&Sources, &Scheduler), seed: u64, picked: &[&Fini
         }
     };
     let (chosen, taps) = (picked.iter().map(|it| (it.at, it.level)), sources.splat.map_or(1, |it| it.taps()));
-    let finish = |(sums, quarters): (Vec<DVec4>, Quarters), level| Run {
-        taps: sums.into_iter().map(DVec4::as_vec4).collect(),
-        variance: quarters.summary(level).variance.element_sum(),
-    };
+    let finish = |(sums, quarters): (Vec<DVec4>, Quarters), (at, level)| (at, (sums, quarters.summary(level)));
     let tasks =
         sources.trace((scheduler, seed), chosen, ((vec![DVec4::ZERO; taps * taps], Quarters::default()), add), finish);
-    let mut found: HashMap<usize, Run> = tasks.into_iter().flatten().collect();
-    picked.iter().map(|it| found.remove(&it.at).unwrap_or_default()).collect()
+    let found: HashMap<usize, _> = tasks.into_iter().flatten().collect();
+    let of_source = |source: &Finished| {
+        let (sums, summary) = found.get(&source.at)?;
+        Some(Run { taps: sums.iter().map(|it| it.as_vec4()).collect(), suspicion: pilot.suspicion(source, summary) })
+    };
+    picked.iter().map(|it| of_source(it).unwrap_or_default()).collect()
 }
 
 /// Returns for each tap along an axis the weights of a cell's samples.

@@ -12,14 +12,15 @@ use crate::render::{
 };
 
 impl Tiling {
-    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns the summaries of
-    /// those that a stop has not left unfinished.
-    pub fn fill(
+    /// Gives each cell that has a level 2 to that power samples, which then weigh as one. Returns what `finish`
+    /// makes of the summary of each that a stop has not left unfinished.
+    pub fn fill<T: Send>(
         &self,
         (scheduler, seed): (&Scheduler, u64),
         level: &(dyn Fn([usize; 2]) -> Option<Level> + Sync),
         words: &mut [Cell],
-    ) -> Vec<Vec<([usize; 2], Summary)>> {
+        finish: impl Fn([usize; 2], Level, &Summary) -> T + Sync,
+    ) -> Vec<Vec<T>> {
         let (stride, together) = (self.stride(), (self.tiles.len() / 64).clamp(1, self.tiles_in_task(1)));
         let fill = |(task, words): (usize, &mut [Cell])| {
             let (mut sources, mut found) =
@@ -38,7 +39,7 @@ impl Tiling {
                         sums[run.owner].add(level, run)
                     });
                 }
-                found.extend(alike.iter().map(|source| source.cell).zip(sums.into_iter().map(|it| it.summary(level))));
+                found.extend(alike.iter().zip(sums).map(|(it, sums)| finish(it.cell, level, &sums.summary(level))));
             }
             found
         };
