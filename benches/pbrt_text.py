@@ -42,9 +42,26 @@ def grid(side: int = 100) -> str:
     return placed(f'{medium}MediumInterface {name} ""\nShape "sphere"')
 
 
+def with_sphere(material: str) -> str:
+    return placed(f'{material}\n  Shape "sphere" "float radius" [ 0.02 ]')
+
+
 def sphere() -> str:
     material = f'Material "diffuse" "rgb reflectance" [0.5 0.5 0.{random.randrange(10)}]'
-    return placed(f'{material}\n  Shape "sphere" "float radius" [ 0.02 ]')
+    return with_sphere(material)
+
+
+def coated() -> str:
+    color = " ".join(f"{random.random():.4f}" for _ in range(3))
+    material = f'Material "coateddiffuse" "rgb reflectance" [{color}] "float roughness" {random.random() / 2:.4f}'
+    return with_sphere(material)
+
+
+def metal() -> str:
+    name = random.choice(["Au", "Ag", "Al", "Cu"])
+    spectra = f'"spectrum eta" "metal-{name}-eta" "spectrum k" "metal-{name}-k"'
+    material = f'Material "conductor" {spectra} "float roughness" {random.random() / 2:.4f}'
+    return with_sphere(material)
 
 
 KINDS: dict[str, Callable[[], str]] = {
@@ -52,6 +69,8 @@ KINDS: dict[str, Callable[[], str]] = {
     "Grids of voxels": grid,
     "A statement for each triangle": triangle,
     "A block and a material for each sphere": sphere,
+    "The same, each with another coat": coated,
+    "The same, each with a named metal": metal,
 }
 
 

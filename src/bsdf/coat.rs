@@ -31,8 +31,8 @@ record! {
     }
 }
 
-/// Past this many tables, slabs share those for a range of widths, which bounds the time to make them.
-const MOST_OWN_TABLES: usize = 1024;
+/// Past this many tables, slabs share those of a grid, which bounds the time to make them.
+const MOST_OWN_TABLES: usize = 256;
 
 /// What a table is of, but for a width.
 #[derive(Clone, Copy)]
@@ -57,7 +57,10 @@ impl CoatsBuilder {
 
     /// Does the same for a slab, and also returns 1 if a range of widths follows, or else 0.
     pub(super) fn add_slab(&mut self, slab: Slab, alpha: Option<f32>) -> [u32; 2] {
-        let alpha = alpha.filter(|_| self.tables.len() < MOST_OWN_TABLES);
+        let (slab, alpha) = match self.tables.len() < MOST_OWN_TABLES {
+            true => (slab, alpha),
+            false => (slab.rounded(), alpha.map(rounded_width)),
+        };
         [self.number(Recipe::Slab(slab), alpha), alpha.is_none().into()]
     }
 
@@ -90,6 +93,11 @@ impl CoatsBuilder {
         });
         Coats { transmittances: spans.collect::<Vec<Span>>().into(), trapped: trapped.into() }
     }
+}
+
+/// Returns the nearest of a few widths. Their roots are evenly spaced, and a smooth surface stays so.
+pub(super) fn rounded_width(alpha: f32) -> f32 {
+    ((alpha.sqrt() * WIDTHS as f32).round() / WIDTHS as f32).powi(2)
 }
 
 /// The tables of a scene's coats.
@@ -174,4 +182,23 @@ pub(super) fn lattice_point<S: Simd, const SIZE: u32, const GENERATOR: u32>(inde
 #[inline(always)]
 pub(super) fn total<S: Simd>(values: Float<S>) -> f64 {
     values.as_slice().iter().copied().map(f64::from).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{super::coated::walk::Subject, *};
+
+    #[test]
+    fn very_many_coats_share_a_few_tables_that_are_nearly_their_own() {
+        let slab = |at: u32| Slab { ior: 1.4 + at as f32 * 1e-5, thickness: 0.0124, subject: Subject::Entering };
+        let (mut coats, alpha) = (CoatsBuilder::default(), 0.1);
+        let numbers = Vec::from_iter((0..10_000).map(|at| coats.add_slab(slab(at), Some(alpha))[0]));
+        assert!(coats.tables.len() < MOST_OWN_TABLES + 20);
+        for at in [1234, 5678, 9999] {
+            let (Recipe::Slab(shared), width) = coats.tables[numbers[at as usize] as usize] else { unreachable!() };
+            let [own, other] =
+                [(slab(at), alpha), (shared, width)].map(|it| with_baseline!(simd => it.0.tabulate(simd, it.1)));
+            assert!((own.0[40] / other.0[40] - 1.0).abs() < 0.01 && (own.1 / other.1 - 1.0).abs() < 0.02);
+        }
+    }
 }

@@ -8,6 +8,8 @@ mod row;
 mod shading;
 mod side;
 
+use std::collections::BTreeSet;
+
 use evenlight_scene::description::{self, Back, Conventions, Model, TexturedValue};
 use evenlight_simd::{Float, Int, Queue, Simd, Table};
 
@@ -63,23 +65,27 @@ impl MaterialTable {
                 descriptions[front].back = Back::Other(descriptions.len() - 1);
             }
         }
-        let mut coats = CoatsBuilder::default();
-        let mut bsdfs = Vec::from_iter(descriptions.iter().map(|material| bsdf::compile(material, &mut coats)));
-        let mut rows = Vec::from_iter((0..bsdfs.len()).map(|at| Row::new(at, &descriptions[at], &bsdfs[at])));
-        bsdfs.extend(phases.iter().map(|&g| bsdf::compile_phase(g)));
-        rows.extend(bsdfs[rows.len()..].iter().map(Row::bare));
-
-        let mut classes = Vec::from_iter(bsdfs.iter().map(Class::of).filter(|&it| it != Class::BLACK));
-        classes.sort();
-        classes.dedup();
-        let params = Vec::from_iter(bsdfs.iter().map(|bsdf| bsdf.params)).into();
-        bsdfs.iter_mut().for_each(|bsdf| bsdf.bindings.retain(Binding::varies));
-        let panes = bsdfs.iter().map(|bsdf| bsdf.is_pane.then(|| bsdf.clone().into())).collect();
-        let mut patterns = Vec::from_iter(bsdfs.into_iter().map(|bsdf| bsdf.bindings));
+        let (mut coats, mut classes) = (CoatsBuilder::default(), BTreeSet::new());
+        let (mut rows, mut params, mut panes, mut patterns) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let surfaces = descriptions.iter().enumerate().map(|(number, material)| {
+            let bsdf = bsdf::compile(material, &mut coats);
+            (Row::new(number, material, &bsdf), bsdf)
+        });
+        for (row, mut bsdf) in
+            surfaces.chain(phases.iter().map(|&g| bsdf::compile_phase(g)).map(|it| (Row::bare(&it), it)))
+        {
+            classes.insert(Class::of(&bsdf));
+            rows.push(row);
+            params.push(bsdf.params);
+            bsdf.bindings.retain(Binding::varies);
+            panes.push(bsdf.is_pane.then(|| bsdf.clone().into()));
+            patterns.push(bsdf.bindings.to_vec());
+        }
+        classes.remove(&Class::BLACK);
         let images = Images::take(&mut patterns);
         let mends_normals = !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED)));
         Self {
-            classes,
+            classes: classes.into_iter().collect(),
             has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
             varies: rows.iter().any(|row| row.flags != 0),
             mends_normals,
@@ -90,7 +96,7 @@ impl MaterialTable {
             },
             coats: coats.tabulate(),
             rows: rows.into(),
-            params,
+            params: params.into(),
             images,
             patterns,
             panes,

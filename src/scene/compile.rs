@@ -25,8 +25,11 @@ const MAX_OVERLAPS: usize = 8;
 impl Scene {
     /// Warnings name `path` as the scene's file.
     pub(super) fn compile(description: Description, path: &Path) -> Result<Self> {
-        let (fingerprint, interiors) = (description.fingerprint(), Interiors::new(&description)?);
-        let mut corrections = Corrections::of(&description);
+        let ((fingerprint, interiors), (mut corrections, origin)) = rayon::join(
+            || (description.fingerprint(), Interiors::new(&description)),
+            || (Corrections::of(&description), middle(&description.shapes)),
+        );
+        let interiors = interiors?;
         let Description {
             mut camera,
             settings,
@@ -39,7 +42,6 @@ impl Scene {
             lamp_names,
             mut warnings,
         } = description;
-        let origin = middle(&shapes);
         let recenter = DAffine3::from_translation(-origin);
         camera.to_world = recenter * camera.to_world;
 

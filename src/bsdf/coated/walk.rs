@@ -3,7 +3,7 @@
 use evenlight_simd::{Float, Int, Mask, Simd, Vector, lane_count, math, simd};
 
 use crate::bsdf::{
-    coat::{COSINES, total},
+    coat::{COSINES, rounded_width, total},
     fresnel::Boundary,
     microfacet::{MIN_ALPHA, Microfacets},
 };
@@ -21,6 +21,9 @@ pub(super) const BLUR: f32 = 1.0;
 const ROUNDS: usize = 4;
 /// Where almost none of a lobe gets out, no factor can give it the right power. This keeps it from trying.
 const MOST_FACTOR: f32 = 1.1;
+
+/// The steps of the grid of slabs in each unit of the thickness, and of the logarithm of the index.
+const STEPS: f32 = 200.0;
 
 /// A coat, and what to tabulate of it for a given width.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +59,17 @@ impl Slab {
             Subject::Direct(top) => (self.direct(simd, [top, alpha]), 0.0),
             Subject::Freed(top, bounces) => self.freed(simd, [top, alpha], bounces),
         }
+    }
+
+    /// Returns the nearest of a grid of slabs, whose steps change the light that gets out by about 1%.
+    pub fn rounded(&self) -> Self {
+        let subject = match self.subject {
+            Subject::Entering => Subject::Entering,
+            Subject::Direct(top) => Subject::Direct(rounded_width(top)),
+            Subject::Freed(top, bounces) => Subject::Freed(rounded_width(top), bounces.min(LONGEST_WALK)),
+        };
+        let round = |value: f32| (value * STEPS).round() / STEPS;
+        Self { ior: round(self.ior.ln()).exp(), thickness: round(self.thickness), subject }
     }
 
     /// Returns a key that tells it from others.

@@ -117,9 +117,11 @@ impl GeometryBuilder {
     fn take_flat_list(&mut self) -> Vec<(Analytic, Bounds)> {
         let mut count = self.shapes.len();
         if count > MAX_LISTED {
-            self.shapes.sort_by(|a, b| b.1.area().total_cmp(&a.1.area()));
             let all = self.shapes.iter().fold(Bounds::EMPTY, |all, (_, bounds)| all.union(*bounds));
-            count = self.shapes.partition_point(|(_, bounds)| bounds.area() > all.area() / 16.0).min(MAX_LISTED);
+            // The small ones count as equal, which makes the sort quick.
+            let least = all.area() / 16.0;
+            self.shapes.sort_by(|a, b| b.1.area().max(least).total_cmp(&a.1.area().max(least)));
+            count = self.shapes.partition_point(|(_, bounds)| bounds.area() > least).min(MAX_LISTED);
         }
         self.shapes.drain(..count).collect()
     }

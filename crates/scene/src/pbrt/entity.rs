@@ -16,7 +16,7 @@ use super::{
     files::Place,
     notes::Notes,
     params::{Param, Params},
-    spectrum::{Gamut, SpectrumFiles},
+    spectrum::{Gamut, NamedSpectra},
     statement::Directive,
 };
 
@@ -24,12 +24,12 @@ use super::{
 pub(super) struct Context {
     pub folder: PathBuf,
     pub notes: Notes,
-    pub spectra: SpectrumFiles,
+    pub spectra: NamedSpectra,
 }
 
 impl Context {
     pub fn new(path: &Path) -> Self {
-        Self { folder: paths::folder_of(path).to_owned(), notes: Notes::default(), spectra: SpectrumFiles::default() }
+        Self { folder: paths::folder_of(path).to_owned(), notes: Notes::default(), spectra: NamedSpectra::default() }
     }
 }
 

@@ -57,7 +57,10 @@ impl Images {
         let maps =
             script.textures.iter().map(|it| &it.placed.entity).filter(|it| it.kind.eq_ignore_ascii_case("imagemap"));
         let lights = script.lights.iter().map(|it| &it.entity).chain(&script.lamps);
-        let normals = script.materials.iter().chain(&script.named_materials).filter_map(file("normalmap"));
+        let materials = script.materials.par_iter().chain(&script.named_materials);
+        // Most materials have no map, and need not be parsed for that. A name in other letters is read later.
+        let normals: Vec<_> =
+            materials.filter(|it| it.text.contains("normalmap")).filter_map(file("normalmap")).collect();
         let files: HashSet<PathBuf> = maps.chain(lights).filter_map(file("filename")).chain(normals).collect();
         let mut bitmaps = Bitmaps::default();
         bitmaps.usage = Usage::MitsubaTexture;

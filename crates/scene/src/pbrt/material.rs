@@ -1,8 +1,11 @@
 //! `Material` and `MakeNamedMaterial`.
 
-use std::collections::HashMap;
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+};
 
-use evenlight_io::Result;
+use evenlight_io::{Result, names::quoted};
 
 use super::{
     UPGRADE,
@@ -38,12 +41,17 @@ pub(super) const PLAIN: Widths = ["roughness", "uroughness", "vroughness"];
 const OF_INTERFACE: Widths = ["interface.roughness", "interface.uroughness", "interface.vroughness"];
 const OF_CONDUCTOR: Widths = ["conductor.roughness", "conductor.uroughness", "conductor.vroughness"];
 
-/// A material before any shape has it. The children of a mix are numbers of other definitions.
+/// A material before any shape has it.
 pub(super) struct Definition {
     pub material: Material,
     /// Whether it depends on the uv of a surface, or on the direction of u.
     pub reads_uv: bool,
+    /// The file of a normal map that the material does not have yet.
+    pub normal_map: Option<PathBuf>,
 }
+
+/// The numbers of the named materials, and that of the material that is being read.
+pub(super) type Names<'a> = (&'a HashMap<&'a str, usize>, usize);
 
 pub(super) struct Reader<'a> {
     pub params: &'a Params<'a>,
@@ -51,12 +59,8 @@ pub(super) struct Reader<'a> {
     reads_uv: bool,
 }
 
-/// `names` has the numbers of the named materials that a mix can use.
-pub(super) fn read(
-    entity: &Entity,
-    (textures, images): (&Textures, &mut Images),
-    names: &HashMap<&str, usize>,
-) -> Result<Definition> {
+/// The children of a mix are numbers from `names`.
+pub(super) fn read(entity: &Entity, textures: &Textures, names: Names) -> Result<Definition> {
     let params = &entity.params()?;
     let kind = match entity.directive {
         Directive::Material => entity.kind,
@@ -67,18 +71,27 @@ pub(super) fn read(
     }
     let kind = if ["", "none"].contains(&kind) { "interface" } else { entity.one_of("material", kind, &KINDS)? };
     let mut reader = Reader { params, textures, reads_uv: false };
-    let mut material = reader.material(kind, names)?;
+    let (mut material, mut normal_map) = (reader.material(kind, names)?, None);
     if !["mix", "interface"].contains(&kind) {
-        material.perturbation = reader.perturbation(images)?;
+        let heights = reader.number("displacement")?.filter(|it| it.texture.is_some());
+        material.perturbation = heights.map(|map| NormalPerturbation::Bumps { map, scale: 1.0, follows_v: true });
+        normal_map = params.file("normalmap")?;
     }
     if KINDS[..9].contains(&kind) {
         params.finish();
     }
-    Ok(Definition { material, reads_uv: reader.reads_uv })
+    Ok(Definition { material, reads_uv: reader.reads_uv || normal_map.is_some(), normal_map })
+}
+
+/// Reads the file of a material's normal map.
+pub(super) fn normal_map(entity: &Entity, path: &Path, images: &mut Images) -> Result<NormalPerturbation> {
+    let reading = Reading { encoding: Encoding::Linear, ..Reading::COLOR };
+    let map = images.texture(&entity.params()?, path, reading, Wrap::Repeat, false)?.into();
+    Ok(NormalPerturbation::Normals { map, strength: 1.0, follows_v: false })
 }
 
 impl Reader<'_> {
-    fn material(&mut self, kind: &str, names: &HashMap<&str, usize>) -> Result<Material> {
+    fn material(&mut self, kind: &str, (names, own): Names) -> Result<Material> {
         let (params, white) = (self.params, || TexturedValue::from(1.0));
         Ok(match kind {
             "diffuse" => Material::new(Model::Diffuse, self.reflectance("reflectance", 0.5)?),
@@ -111,14 +124,16 @@ impl Reader<'_> {
             }
             "mix" => {
                 let both = params.get("materials").ok_or_else(|| params.entity.error("needs two `materials`"))?;
-                let [first, second] = both
-                    .strings()?
-                    .map(|name| Reference { name, place: both.place }.look_up("earlier material", names));
+                let [first, second] = both.strings()?.map(|name| {
+                    let child = *Reference { name, place: both.place }.look_up("earlier material", names)?;
+                    if child < own {
+                        Ok(child)
+                    } else {
+                        Err(both.error(format!("names {}, which is not an earlier material", quoted(name))))
+                    }
+                });
                 let weight = fraction(self.number("amount")?.unwrap_or(0.5.into()));
-                Material::new(
-                    Model::Blend(Blend { weight, children: [*first?, *second?], is_mirrored: false }),
-                    white(),
-                )
+                Material::new(Model::Blend(Blend { weight, children: [first?, second?], is_mirrored: false }), white())
             }
             "interface" => Material::invisible(),
             _ => substitute::material(self, kind)?,
@@ -208,7 +223,7 @@ impl Reader<'_> {
             let own = if is_texture[part] { None } else { params.spectrum(names[part])? };
             Ok(own.or_else(|| spectrum::metal(["metal-Cu-eta", "metal-Cu-k"][part])).expect("copper is in the table"))
         };
-        let mut parts = spectrum::conductor(&spectrum(0)?, &spectrum(1)?).map(TexturedValue::from);
+        let mut parts = params.entity.context.spectra.conductor(&spectrum(0)?, &spectrum(1)?).map(TexturedValue::from);
         for part in (0..2).filter(|&part| is_texture[part]) {
             parts[part] = self.color(names[part])?.unwrap_or_default();
         }
@@ -217,16 +232,5 @@ impl Reader<'_> {
         }
         let [eta, k] = parts;
         Ok(Conductor { eta, k, roughness })
-    }
-
-    fn perturbation(&mut self, images: &mut Images) -> Result<Option<NormalPerturbation>> {
-        let heights = self.number("displacement")?.filter(|it| it.texture.is_some());
-        let Some(path) = self.params.file("normalmap")? else {
-            return Ok(heights.map(|map| NormalPerturbation::Bumps { map, scale: 1.0, follows_v: true }));
-        };
-        let reading = Reading { encoding: Encoding::Linear, ..Reading::COLOR };
-        let map = images.texture(self.params, &path, reading, Wrap::Repeat, false)?.into();
-        self.reads_uv = true;
-        Ok(Some(NormalPerturbation::Normals { map, strength: 1.0, follows_v: false }))
     }
 }

@@ -64,10 +64,10 @@ pub(crate) fn read(path: &Path) -> Result<Description> {
     let mut surfaces = Surfaces::read(&script, (&textures, &mut images), &mut faults);
     let lights = light::read_all(&script.lights, gain, &mut images, &mut faults);
     let lamps = Vec::from_iter(script.lamps.iter().map(|it| faults.keep(area_light::read(it, gain, &mut images))));
-    let world = world::build(&script, (&textures, &media, &lamps), &mut surfaces, &mut faults);
+    let mut world = world::build(&script, (&textures, &media, &lamps), &mut surfaces, &mut faults);
     faults.finish()?;
 
-    let materials = surfaces.into_list();
+    let materials = surfaces.into_list(&mut world.shapes);
     let conventions = Conventions {
         mitsuba_surfaces: true,
         plain_normals: true,

@@ -26,6 +26,9 @@ use super::{
 };
 use crate::limits::{MAX_PBRT_BLOCK_NESTING, MAX_PBRT_DEFINITIONS, MAX_SHAPES};
 
+/// So many texts of materials and area lights still fit in the cache. After more, they are read afresh.
+const MOST_REMEMBERED: usize = 1 << 13;
+
 struct Runner<'a> {
     files: &'a [File],
     context: &'a Context,
@@ -37,7 +40,7 @@ struct Runner<'a> {
     object: Option<usize>,
     systems: HashMap<&'a str, [DAffine3; 2]>,
     /// The numbers of the materials and area lights by their text, since exporters repeat them for each shape.
-    repeated: HashMap<(bool, &'a str, (usize, Gamut)), usize>,
+    repeated: foldhash::HashMap<(bool, &'a str, (usize, Gamut)), usize>,
     faults: Faults,
     /// Whether a limit has been passed, so that the rest is not worth running.
     is_over: bool,
@@ -278,6 +281,9 @@ impl<'a> Runner<'a> {
             }
             Material | AreaLightSource => {
                 let list = if is_lamp { &mut self.script.lamps } else { &mut self.script.materials };
+                if self.repeated.len() == MOST_REMEMBERED {
+                    self.repeated.clear();
+                }
                 let key = (is_lamp, entity.place.span(entity.kind, entity.text), entity.setting());
                 let number = *self.repeated.entry(key).or_insert_with(|| {
                     list.push(entity);

@@ -3,7 +3,7 @@
 use std::{
     collections::HashMap,
     path::PathBuf,
-    sync::{Arc, LazyLock, Mutex, PoisonError},
+    sync::{Arc, LazyLock, Mutex, PoisonError, RwLock},
 };
 
 use evenlight_image::{XYZ_TO_SRGB, gamut_to_srgb};
@@ -61,13 +61,32 @@ impl Gamut {
     }
 }
 
-/// The spectra that have been read from files.
+/// What has been worked out from the spectra that a scene may name many times.
 #[derive(Default)]
-pub(super) struct SpectrumFiles(Mutex<HashMap<PathBuf, Arc<Samples>>>);
+pub(super) struct NamedSpectra {
+    files: Mutex<HashMap<PathBuf, Arc<Samples>>>,
+    /// By the addresses of η and k.
+    conductors: RwLock<HashMap<[usize; 2], [Color; 2]>>,
+}
 
-impl SpectrumFiles {
+impl NamedSpectra {
+    /// Returns the η and k of a conductor in each channel.
+    pub fn conductor(&self, eta: &Spectrum, k: &Spectrum) -> [Color; 2] {
+        // A spectrum with another owner has a name, and so outlives the table.
+        let address = |spectrum: &Spectrum| match spectrum {
+            Spectrum::Sampled(samples) if Arc::strong_count(samples) > 1 => Some(Arc::as_ptr(samples).addr()),
+            _ => None,
+        };
+        let Some(key) = address(eta).zip(address(k)).map(<[usize; 2]>::from) else { return conductor(eta, k) };
+        let known = self.conductors.read().unwrap_or_else(PoisonError::into_inner).get(&key).copied();
+        known.unwrap_or_else(|| {
+            let mut conductors = self.conductors.write().unwrap_or_else(PoisonError::into_inner);
+            *conductors.entry(key).or_insert_with(|| conductor(eta, k))
+        })
+    }
+
     fn get(&self, path: PathBuf) -> Result<Arc<Samples>> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut known = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(samples) = known.get(&path) {
             return Ok(samples.clone());
         }
@@ -180,10 +199,16 @@ impl Spectrum {
 
 /// Returns one of pbrt's spectra of metals.
 pub(super) fn metal(name: &str) -> Option<Spectrum> {
-    let values = table_row(METALS, name)?;
-    let inner = values.iter().zip(0..).map(|(&value, step)| [380.0 + 10.0 * f64::from(step), value]);
-    let pairs = [[cie::FIRST, values[0]]].into_iter().chain(inner).chain([[cie::LAST, values[values.len() - 1]]]);
-    Samples::new(pairs.collect()).ok().map(|it| Spectrum::Sampled(it.into()))
+    static SPECTRA: LazyLock<Vec<(&str, Arc<Samples>)>> = LazyLock::new(|| {
+        let spectrum = |name| {
+            let values = table_row(METALS, name)?;
+            let inner = values.iter().zip(0..).map(|(&value, step)| [380.0 + 10.0 * f64::from(step), value]);
+            let pairs = [[cie::FIRST, values[0]]].into_iter().chain(inner).chain([[cie::LAST, *values.last()?]]);
+            Some((name, Samples::new(pairs.collect()).ok()?.into()))
+        };
+        Lexer(METALS).filter(|it| matches!(it, Token::Quoted(_))).map(Token::text).filter_map(spectrum).collect()
+    });
+    SPECTRA.iter().find(|it| it.0.eq_ignore_ascii_case(name)).map(|it| Spectrum::Sampled(it.1.clone()))
 }
 
 /// Returns the colour that has this chromaticity and a luminance of 1.
@@ -207,7 +232,7 @@ fn in_daylight(factor: impl Fn(f64) -> f64) -> DVec3 {
 
 /// Returns the η and k of a conductor in each channel. For spectra they give the colour that the conductor has head on
 /// in daylight, which their own colours would not.
-pub(super) fn conductor(eta: &Spectrum, k: &Spectrum) -> [Color; 2] {
+fn conductor(eta: &Spectrum, k: &Spectrum) -> [Color; 2] {
     if let (Spectrum::Rgb(..), _) | (_, Spectrum::Rgb(..)) = (eta, k) {
         return [eta, k].map(|it| it.factor().max(DVec3::ZERO).as_vec3());
     }

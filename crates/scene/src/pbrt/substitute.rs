@@ -35,7 +35,7 @@ fn deep_albedo(reader: &mut Reader) -> Result<TexturedValue> {
     let ([sigma_s, sigma_a], g) = match params.string("name")? {
         Some(name) => (medium::preset(name).ok_or_else(|| params.entity.error("names an unknown medium"))?, 0.0),
         None if own.is_none() && params.get("reflectance").is_some() => return reader.reflectance("reflectance", 0.5),
-        None => (own.or(medium::preset("Wholemilk")).unwrap_or_default(), params.number("g", 0.0, -1.0..=1.0)?),
+        None => (own.or_else(|| medium::preset("Wholemilk")).unwrap_or_default(), params.number("g", 0.0, -1.0..=1.0)?),
     };
     Ok(slab(sigma_a.max(Color::ZERO), sigma_s.max(Color::ZERO) * (1.0 - g as f32), 1e6)[0].into())
 }

@@ -203,6 +203,9 @@ fn image_map(
         _ => return Err(params.entity.error("needs an `encoding` of `sRGB`, `linear` or `gamma` and a number")),
     };
     let wrap = params.choice("wrap", &["repeat", "clamp", "black", "octahedralsphere"])?;
+    if wrap == "octahedralsphere" {
+        params.warn("wrap", "is taken as `clamp`, which differs outside the image");
+    }
     let nearest = params.choice("filter", &["bilinear", "trilinear", "ewa", "point"])? == "point";
     params.ignore(&["maxanisotropy"]);
     let (reading, wrap) = (

@@ -126,6 +126,19 @@ fn equal_geometry_is_shared_and_small_meshes_are_joined() {
 }
 
 #[test]
+fn only_the_materials_of_shapes_are_listed() {
+    let named = |number: usize| {
+        format!("MakeNamedMaterial \"{number}\" \"string type\" \"diffuse\" \"float reflectance\" {number}e-4\n")
+    };
+    let mix = r#"Material "mix" "string materials" ["4999" "7"]"#;
+    let text = format!("{}{mix} {BALL} NamedMaterial \"2500\" {BALL}", String::from_iter((0..5000).map(named)));
+    let Description { materials, shapes, .. } = world_among(&text, &[]).unwrap();
+    let Model::Blend(blend) = &materials[shapes[0].material].model else { panic!("the first ball has the mix") };
+    let colors = [blend.children[0], blend.children[1], shapes[1].material].map(|it| materials[it].color.constant.x);
+    assert_eq!((materials.len(), colors), (4, [0.4999, 0.0007, 0.25]));
+}
+
+#[test]
 fn subdivided_normals_are_those_of_the_limit_surface() {
     let octahedron = r#"Shape "loopsubdiv" "point3 P" [1 0 0 0 1 0 -1 0 0 0 -1 0 0 0 1 0 0 -1]
         "integer indices" [0 1 4 1 2 4 2 3 4 3 0 4 1 0 5 2 1 5 3 2 5 0 3 5]"#;
@@ -208,7 +221,7 @@ fn faults_name_their_line() {
         ("Texture \"a\" \"float\" \"scale\" \"texture tex\" \"a\"", "unknown float texture `a`"),
         (
             "MakeNamedMaterial \"a\" \"string type\" \"mix\" \"string materials\" [\"a\" \"a\"]",
-            "unknown earlier material",
+            "names `a`, which is not an earlier material",
         ),
         ("Material \"conductor\" \"spectrum k\" \"metal-Ax-k\"", "unknown spectrum `metal-Ax-k`; did you mean"),
         ("LightSource \"point\" \"float scale\" 1e20 \"rgb I\" [9 9 9]", "the LightSource `point` is brighter"),
