@@ -58,7 +58,7 @@ def parser() -> argparse.ArgumentParser:
     verb.add_argument("--spp", type=count, default=1024, help="to compare with one")
 
     verb = add("pbrt", "pbrt_text", "load time and peak memory of large pbrt scenes, at two sizes")
-    verb.add_argument("--megabytes", type=count, default=100, help="of the smaller file")
+    verb.add_argument("--megabytes", type=count, default=100, help="of the larger file")
 
     verb = add("stress", "stress", "paths per second against Mitsuba, on foliage, instances, rods and a huge room")
     verb.add_argument("scenes", nargs="*", help="any of grass, tree, forest, rods and room")

@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path, peak = Path(folder) / "scene.pbrt", PeakMemory(Path(folder))
         for name, statement in KINDS.items():
-            for megabytes in (args.megabytes, 3 * args.megabytes):
+            for megabytes in (args.megabytes / 3, args.megabytes):
                 with path.open("w") as file:
                     size = file.write(START)
                     while size < megabytes * 1e6:
