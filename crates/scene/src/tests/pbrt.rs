@@ -5,7 +5,7 @@ use std::io::Write;
 use flate2::{Compression, write::GzEncoder};
 
 use super::*;
-use crate::{Profile, limits::*};
+use crate::{Profile, description::Model, limits::*};
 
 const BALL: &str = "Shape \"sphere\"\n";
 const TRIANGLE: &str = "Shape \"trianglemesh\" \"point3 P\" [0 0 0 1 0 0 0 1 0]";
