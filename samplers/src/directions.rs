@@ -24,19 +24,24 @@ pub(crate) fn matrix(dimension: usize) -> Matrix {
     };
     let record = &TABLE[HEADER.len() + row * RECORD_BYTES..][..RECORD_BYTES];
     let polynomial = field(record, 0, POLYNOMIAL_BITS);
-    expand(polynomial, (0..).map(|bit| field(record, POLYNOMIAL_BITS + (bit * bit - bit) / 2, bit) << 1 | 1))
+    expand(polynomial.into(), (0..).map(|bit| field(record, POLYNOMIAL_BITS + (bit * bit - bit) / 2, bit) << 1 | 1))
+}
+
+/// Multiplies a vector of bits by the matrix that has these columns.
+pub(crate) fn product(columns: &[u32], bits: u32) -> u32 {
+    columns.iter().enumerate().fold(0, |sum, (bit, column)| sum ^ (column * (bits >> bit & 1)))
 }
 
 /// Returns the generator matrix of a polynomial, given with both end terms, and its initial numbers m₁, m₂, ….
-pub(crate) fn expand(polynomial: u32, initial: impl Iterator<Item = u32>) -> Matrix {
+pub(crate) fn expand(polynomial: u128, initial: impl Iterator<Item = u32>) -> Matrix {
     let degree = polynomial.ilog2() as usize;
     let mut columns = [0; 32];
-    for (bit, number) in initial.take(degree).enumerate() {
+    for (bit, number) in initial.take(degree.min(columns.len())).enumerate() {
         columns[bit] = number.reverse_bits() >> (31 - bit);
     }
     for bit in degree..columns.len() {
         let earlier = &columns[bit - degree..bit];
-        let terms = earlier.iter().enumerate().map(|(power, column)| column * (polynomial >> power & 1));
+        let terms = earlier.iter().enumerate().map(|(power, column)| column * ((polynomial >> power) as u32 & 1));
         columns[bit] = terms.fold(earlier[0] << degree, |sum, term| sum ^ term);
     }
     columns

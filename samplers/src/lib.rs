@@ -161,9 +161,9 @@ pub use registry::{Entry, by_name, parse, registry};
 pub use request::{PointSet, Request, Scramble};
 pub use sampler::{Address, Batch, Pixel, SLOT_DIMENSIONS, Sampler};
 pub use samplers::{
-    ArrayLattice, ArraySobol, CorrelatedMultiJitter, CustomSobol, Faure, Halton, HaltonPlain, Hammersley, Independent,
-    LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Sobol, Stratified, Supercube,
-    TableSampler, ZSobol,
+    ArrayLattice, ArraySobol, Burley, Cascaded, CorrelatedMultiJitter, CustomSobol, Faure, Halton, HaltonPlain,
+    Hammersley, Independent, LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, Pmj02,
+    PoissonDisk, Sobol, Stratified, Supercube, Sz, TableSampler, ZSobol,
 };
 
 /// The README, whose example runs as a test.

@@ -10,10 +10,10 @@ use crate::{
     scramble,
 };
 
-/// The first `count` points of four upper-triangular generator matrices, Owen-scrambled for each pixel.
+/// The first `count` points of four generator matrices, Owen-scrambled for each pixel.
 ///
-/// With such matrices an index of m bits gives only m digits. So four dimensions share one word up to 2⁸ points, and
-/// two up to 2¹⁶, and one matrix product serves all that share.
+/// An index of m bits must give only m digits, as it does with upper-triangular matrices. So four dimensions share one
+/// word up to 2⁸ points, and two up to 2¹⁶, and one matrix product serves all that share.
 pub(crate) struct ScrambledNet {
     packed: [Matrix; SLOT_DIMENSIONS],
     index_bits: usize,
@@ -48,16 +48,21 @@ impl ScrambledNet {
         let mut point = self.digits(simd, index);
         for dimension in 0..SLOT_DIMENSIONS {
             if wanted[dimension] {
-                let key = self.keys[dimension].rehash::<S>(pixel);
-                point[dimension] = scramble::owen::<S>(point[dimension], key).reverse_bits();
+                point[dimension] = self.scrambled::<S>(pixel, dimension, point[dimension]);
             }
         }
         point
     }
 
+    /// Turns one coordinate's [`digits`](Self::digits) into a fraction.
+    #[inline(always)]
+    pub(crate) fn scrambled<S: Simd>(&self, pixel: S::u32s, dimension: usize, digits: S::u32s) -> S::u32s {
+        scramble::owen::<S>(digits, self.keys[dimension].rehash::<S>(pixel)).reverse_bits()
+    }
+
     /// Returns the point before scrambling, with its first digit in bit 0.
     #[inline(always)]
-    fn digits<S: Simd>(&self, simd: S, index: S::u32s) -> [S::u32s; SLOT_DIMENSIONS] {
+    pub(crate) fn digits<S: Simd>(&self, simd: S, index: S::u32s) -> [S::u32s; SLOT_DIMENSIONS] {
         let mask = low_mask(self.field_bits);
         match self.field_bits {
             8 => {

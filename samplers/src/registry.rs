@@ -1,9 +1,9 @@
 //! The built-in samplers, by name.
 
 use crate::{
-    ArrayLattice, ArraySobol, CorrelatedMultiJitter, Error, ErrorKind, Faure, Halton, HaltonPlain, Hammersley,
-    Independent, LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, PoissonDisk, Result, Sampler,
-    Sobol, Stratified, Supercube, ZSobol,
+    ArrayLattice, ArraySobol, Burley, Cascaded, CorrelatedMultiJitter, Error, ErrorKind, Faure, Halton, HaltonPlain,
+    Hammersley, Independent, LatinHypercube, Lattice, MultiJitter, Niederreiter, Orthogonal, Padded, Pmj02,
+    PoissonDisk, Result, Sampler, Sobol, Stratified, Supercube, Sz, ZSobol,
 };
 
 /// A built-in sampler: a row of the [`registry`].
@@ -40,6 +40,10 @@ static ENTRIES: &[Entry] = &[
     Entry::new::<Stratified>("stratified", "A jittered grid on each pair of dimensions"),
     Entry::new::<Halton>("halton", "The Halton sequence with Faure's digit permutations"),
     Entry::new::<Sobol>("sobol", "The high-dimensional Sobol' sequence, Owen-scrambled"),
+    Entry::new::<Sz>("sz", "SZ sequences: every pair of 16 dimensions is stratified, Owen-scrambled"),
+    Entry::new::<Burley>("burley", "Shuffled and scrambled 4D Sobol' for each slot, as in Cycles"),
+    Entry::new::<Pmj02>("pmj02", "Progressive multi-jittered (0,2) sequences, on each pair"),
+    Entry::new::<Cascaded>("cascaded", "Cascaded Sobol': a perfect net in every two consecutive dimensions"),
     Entry::new::<Padded>("padded", "Sobol' for the camera and first hit, then a Latin hypercube"),
     Entry::new::<Supercube>("supercube", "Latin supercube: a shuffled 4D Sobol' net for each slot"),
     Entry::new::<ZSobol>("zsobol", "Sobol' shared by neighbouring pixels, for blue-noise error"),

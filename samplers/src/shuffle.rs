@@ -5,6 +5,7 @@ use fearless_simd::prelude::*;
 use crate::{
     arithmetic::{index_bits, multiply_high},
     hash::mix,
+    scramble::owen,
 };
 
 /// The rotation of the keys in each round, so that small counts give every round bits of its own.
@@ -77,6 +78,13 @@ impl Shuffle {
         }
         words
     }
+}
+
+/// Applies a random permutation that maps aligned blocks of 2ᵐ indices to such blocks (Burley 2020), and the first of
+/// them to itself. So it needs no count.
+#[inline(always)]
+pub(crate) fn nested<S: Simd>(simd: S, index: S::u32s, key: S::u32s) -> S::u32s {
+    (owen::<S>(index.reverse_bits(), key) ^ owen::<S>(S::u32s::splat(simd, 0), key)).reverse_bits()
 }
 
 #[inline(always)]

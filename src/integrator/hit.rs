@@ -4,6 +4,7 @@ use evenlight_simd::{Float, Mask, Simd, Vector, simd};
 
 use super::{
     Integrator, Segment, Wavefront,
+    control::of_bsdf_sample,
     group::Group,
     mis::Mis,
     radiance::Contributions,
@@ -31,6 +32,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
     let (crosses, collects) = (!BASIC && integrator.crosses, integrator.layer.is_none());
     let sees_far = !PLAIN && collects && (depth > 1 || integrator.shows_sky());
     let hides_lamps = crosses && depth == 1 && integrator.settings.hide_emitters;
+    let controls = integrator.controls_at(depth - 1).map(|it| (it, &*radiance.notes));
     for start in paths.rays.groups(simd) {
         if !PLAIN {
             geometry.prefetch_surfaces(simd, &paths.rays, start);
@@ -57,7 +59,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
                 escapes.push(is_seen, Escapes { path_id, throughput, wi, pdf, light_pmf, lobes_pdf });
             }
             if let Some((is_seen, sun)) = lights.at_sun(ray.direction, &previous, escaped) {
-                let value = throughput * sun.radiance * mis.bsdf_weight(sun.pdf, pdf);
+                let value = throughput * of_bsdf_sample(mis, controls, path_id, sun.radiance, [sun.pdf, pdf]);
                 radiance.pending.push(is_seen, Contributions { path_id, value });
             }
         }
@@ -78,7 +80,7 @@ pub(super) fn hit<S: Simd, const PLAIN: bool, const BASIC: bool>(
             let previous = paths.contexts.load(simd, start);
             let light =
                 lights.at_hit::<S, PLAIN>(&whole, &previous, &Surfaces { light, ..surface }, emits, pdf.eq(DELTA_PDF));
-            let value = throughput * light.radiance * mis.bsdf_weight(light.pdf, pdf);
+            let value = throughput * of_bsdf_sample(mis, controls, path_id, light.radiance, [light.pdf, pdf]);
             radiance.pending.push(emits, Contributions { path_id, value });
         }
         if !go_on && !crosses {

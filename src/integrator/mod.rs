@@ -9,6 +9,7 @@ mod array;
 mod batch;
 mod camera;
 mod collide;
+mod control;
 mod cross;
 mod escape;
 mod group;
@@ -34,7 +35,7 @@ use evenlight_samplers::Sampler;
 use evenlight_scene::Settings;
 use evenlight_simd::{BATCH, Queue, Simd, field, with_simd};
 
-pub(crate) use self::{array::ARRAY, radiance::Traced, wavefront::Wavefront};
+pub(crate) use self::{array::ARRAY, control::Controls, radiance::Traced, wavefront::Wavefront};
 use self::{
     batch::Batch,
     group::Group,
@@ -95,6 +96,7 @@ pub(crate) struct Integrator<'a> {
     /// The layer to collect in place of radiance.
     layer: Option<Layer>,
     guide: Option<&'a Guide>,
+    controls: Option<&'a Controls>,
 }
 
 impl<'a> Integrator<'a> {
@@ -116,6 +118,7 @@ impl<'a> Integrator<'a> {
             splat: None,
             layer: None,
             guide: None,
+            controls: None,
             plain: scene.geometry.is_plain() && !scene.materials.varies && scene.lighting.plain && !crosses,
             crosses,
             depth_with_crossings: counts.then(|| settings.max_depth.unwrap_or(u32::MAX).min(MOST_COUNTED)),
@@ -133,6 +136,20 @@ impl<'a> Integrator<'a> {
             lights: LightSampler::new(&self.scene.lighting, &self.scene.geometry, self.settings, guide),
             ..self
         }
+    }
+
+    pub fn controlled_by(self, controls: Option<&'a Controls>) -> Self {
+        Self { controls, ..self }
+    }
+
+    /// Returns the controls of the vertex at the end of segment number `depth`.
+    fn controls_at(&self, depth: u32) -> Option<&'a Controls> {
+        self.controls.filter(|_| depth == 1)
+    }
+
+    /// Returns whether the vertices at that depth can take the faster form of their stages.
+    fn is_basic_at(&self, depth: u32) -> bool {
+        self.is_basic() && self.guide.is_none() && self.controls_at(depth).is_none()
     }
 
     /// Returns whether no ray crosses anything and no normal is mended. Stages have a faster form for that.
@@ -243,6 +260,9 @@ impl<'a> Integrator<'a> {
         if self.max_depth() > 0 {
             self.extend(simd, wave, 1, self.max_depth() > 1);
         }
+        if self.controls.is_some_and(|it| it.are_probing) {
+            wave.radiance.reset(0.0);
+        }
     }
 
     /// Lights the vertices at the end of segment number `depth`, and goes on to the next ones.
@@ -336,7 +356,7 @@ impl<'a> Integrator<'a> {
             // A ray may see both the sun and the environment, and the queue has room for one.
             wave.radiance.settle();
         }
-        escape::collect(simd, self, Some(Mis::new(self.settings, segment.depth - 1)), wave);
+        escape::collect(simd, self, Some(segment.depth - 1), wave);
     }
 
     fn sample_lights<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
@@ -344,7 +364,7 @@ impl<'a> Integrator<'a> {
             return;
         }
         let Wavefront { groups, spares, samples, light_samples, shadows, .. } = wave;
-        let (slot, mis) = (self.slots.light(depth, sample), Mis::new(self.settings, depth));
+        let slot = self.slots.light(depth, sample);
         let sample_lights =
             if self.lights.is_plain() { nee::sample_lights::<S, true> } else { nee::sample_lights::<S, false> };
         for (number, group) in groups.iter().enumerate().filter(|(_, group)| !group.vertices.is_empty()) {
@@ -352,10 +372,10 @@ impl<'a> Integrator<'a> {
             // The constant condition keeps this stage from being compiled for delta kinds at all.
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
                 sample_lights(simd, self, slot, group, samples, light_samples);
-                if const { B::IS_COMMON } && self.is_basic() && self.guide.is_none() {
-                    nee::queue_shadow_rays::<S, B, true>(simd, self, mis, group, light_samples, shadows);
+                if const { B::IS_COMMON } && self.is_basic_at(depth) {
+                    nee::queue_shadow_rays::<S, B, true>(simd, self, depth, group, light_samples, shadows);
                 } else {
-                    nee::queue_shadow_rays::<S, B, false>(simd, self, mis, group, light_samples, shadows);
+                    nee::queue_shadow_rays::<S, B, false>(simd, self, depth, group, light_samples, shadows);
                 }
             });
         }
@@ -363,15 +383,15 @@ impl<'a> Integrator<'a> {
     }
 
     fn sample_bsdfs<S: Simd>(&self, simd: S, wave: &mut Wavefront, depth: u32, sample: u32) {
-        let Wavefront { groups, spares, samples, paths, clues, .. } = wave;
+        let Wavefront { groups, spares, samples, paths, clues, radiance, .. } = wave;
         paths.clear();
         for (number, group) in groups.iter().enumerate().filter(|(_, group)| !group.vertices.is_empty()) {
             let (group, paths) = (
                 survivors(simd, group, field!(Steering.survival), spares.get_mut(number)),
-                (&mut *paths, clues.as_deref_mut()),
+                (&mut *paths, clues.as_deref_mut(), &mut *radiance.notes),
             );
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_empty() } {
-                if const { B::IS_COMMON } && self.is_basic() && self.guide.is_none() {
+                if const { B::IS_COMMON } && self.is_basic_at(depth) {
                     scatter::scatter::<S, B, true>(simd, self, depth, sample, group, samples, paths);
                 } else {
                     scatter::scatter::<S, B, false>(simd, self, depth, sample, group, samples, paths);

@@ -55,12 +55,13 @@ pub(super) fn sample_lights<S: Simd, const PLAIN: bool>(
 pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf, const BASIC: bool>(
     simd: S,
     integrator: &Integrator,
-    mis: Mis,
+    depth: u32,
     group: &Group,
     light_samples: &Queue<LightSample>,
     shadows: &mut RayQueue<Contribution>,
 ) {
     let Scene { materials, geometry, .. } = integrator.scene;
+    let (mis, controls) = (Mis::new(integrator.settings, depth), integrator.controls_at(depth));
     let transmits = const { B::LOBES.transmits() } && group.class.transmits;
     for start in group.vertices.groups(simd) {
         let (vertex, live) = (group.vertices.load(simd, start), group.vertices.live(simd, start));
@@ -76,10 +77,14 @@ pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf, const BASIC: bool>(
             factor = factor * steering.light_survival.quick_recip();
         }
         let weight = mis.light_weight(light.pdf, rival_pdf) * factor;
-        let value = vertex.throughput * bsdf.f_cos * light.weight * weight;
+        let mut value = vertex.throughput * bsdf.f_cos * light.weight * weight;
 
         // A rejected sample has no direction, so the BSDF's value for it means nothing.
         let mut lit = live & value.is_lit() & light.weight.is_lit();
+        if !BASIC && let Some(controls) = controls {
+            let bsdf = (bsdf.f_cos * factor, rival_pdf);
+            value = vertex.throughput * controls.of_light_sample((integrator, mis), (vertex.pixel, lit), &light, bsdf);
+        }
         let mut ray = Rays { t_max: light.t_max, ..vertex.spawn_ray(light.wi, transmits) };
         if !transmits {
             // A shading normal must not let light through the surface.

@@ -24,6 +24,8 @@ pub(super) struct Radiance {
     /// The two numbers that placed each path on the film. They are kept only for splatting.
     pub u: Box<[[f32; BATCH]; 2]>,
     pub pixel_weights: Box<PixelWeights>,
+    /// What [`Controls::note`](super::Controls::note) leaves for the rays from the first vertices.
+    pub notes: Box<PixelWeights>,
 }
 
 /// Consecutive samples of one pixel or cell, once they are traced.
@@ -43,6 +45,7 @@ impl Default for Radiance {
             totals: Box::new([[0.0; 4]; BATCH]),
             u: Box::new([[0.0; BATCH]; 2]),
             pixel_weights: Box::new([[0.0; BATCH]; 3]),
+            notes: Box::new([[0.0; BATCH]; 3]),
         }
     }
 }

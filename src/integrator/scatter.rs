@@ -7,6 +7,7 @@ use super::{
     group::Group,
     mixing::Mixing,
     shading::Shading,
+    steer::PixelWeights,
     train::Clues,
     wavefront::{Path, Paths, RayQueue, Vertices},
 };
@@ -38,7 +39,7 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
     sample: u32,
     group: &Group,
     samples: &mut Queue<Sample4>,
-    (paths, mut clues): (&mut RayQueue<Path>, Option<&mut Clues>),
+    (paths, mut clues, notes): (&mut RayQueue<Path>, Option<&mut Clues>, &mut PixelWeights),
 ) {
     let (materials, vertices) = (&integrator.scene.materials, &group.vertices);
     let transmits = const { B::LOBES.transmits() } && group.class.transmits;
@@ -106,6 +107,9 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
             }
         }
         paths.rays.push(alive, ray);
+        if !BASIC && let Some(controls) = integrator.controls_at(depth) {
+            controls.note([vertex.pixel, vertex.path_id], alive, bsdf.weight, notes);
+        }
         if integrator.lights.needs_contexts() {
             paths.contexts.push(alive, group.light_context(B::LOBES, materials, start, &vertex, shading.up));
         }

@@ -109,11 +109,7 @@ pub(super) fn steer<S: Simd>(
                 |it| it.mul_add(it, DARKNESS as f32).clamp(DARKNESS as f32, 1e30).inverse_sqrt(),
             );
             weights = is_first.select(guess, weights);
-            for lane in is_first.lanes() {
-                for (column, weight) in pixel_weights.iter_mut().zip([guess.x, guess.y, guess.z]) {
-                    column[path.as_slice()[lane] as usize % BATCH] = weight.as_slice()[lane];
-                }
-            }
+            store_weights(pixel_weights, path, is_first, guess);
         }
         let importance = ((reflected * weights).length_squared() * (1.0 / 3.0)).sqrt();
         // The first vertex always goes on, so that it keeps the strata of all its pixel's samples.
@@ -132,7 +128,16 @@ pub(super) fn steer<S: Simd>(
 }
 
 #[inline(always)]
-fn load_weights<S: Simd>([red, green, blue]: &PixelWeights, path: Int<S>) -> Vector<S> {
+pub(super) fn store_weights<S: Simd>(columns: &mut PixelWeights, path: Int<S>, live: Mask<S>, weights: Vector<S>) {
+    for lane in live.lanes() {
+        for (column, weight) in columns.iter_mut().zip([weights.x, weights.y, weights.z]) {
+            column[path.as_slice()[lane] as usize % BATCH] = weight.as_slice()[lane];
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn load_weights<S: Simd>([red, green, blue]: &PixelWeights, path: Int<S>) -> Vector<S> {
     let [red, green, blue] = [red, green, blue].map(|column| bytemuck::cast_slice(column));
     Vector::new(gather(red, path).as_float(), gather(green, path).as_float(), gather(blue, path).as_float())
 }

@@ -11,7 +11,8 @@ use glam::{Affine2, DMat3, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::{
-    Light, LightBounds, LightFlags, LightRow, LightSamples, Receivers, Shared, bvh::NEAREST, equal_area, portal::Portal,
+    Light, LightBounds, LightFlags, LightRow, LightSamples, Receivers, Shared, bvh::NEAREST, equal_area, peaks::Peaks,
+    portal::Portal,
 };
 use crate::{
     distribution::{Distribution1D, Rounding},
@@ -98,6 +99,7 @@ struct Map {
     cells: [u32; 2],
     /// The first is in proportion to radiance, and the second to its excess over the mean.
     distributions: [Cells; 2],
+    peaks: Option<Peaks>,
 }
 
 struct Cells {
@@ -142,8 +144,13 @@ impl Environment {
         let cells = &map.distributions[usize::from(compensated)];
         let row = cells.rows.sample(Int::splat(t_max.simd(), 0), u.v);
         let column = cells.columns.sample(row.index, u.u);
-        let u = (column.index.to_float() + column.remapped) / map.cells[0] as f32;
-        let v = (row.index.to_float() + row.remapped) / map.cells[1] as f32;
+        let (mut within, mut pmf) = ([column.remapped, row.remapped], row.pmf * column.pmf);
+        if let Some(peaks) = &map.peaks {
+            let (moved, factor) = peaks.sample(row.index * map.cells[0] + column.index, pmf, within);
+            (within, pmf) = (moved, pmf * factor);
+        }
+        let u = (column.index.to_float() + within[0]) / map.cells[0] as f32;
+        let v = (row.index.to_float() + within[1]) / map.cells[1] as f32;
         let (local, sin) = if map.is_equal_area {
             (equal_area::to_sphere([u, v]), u.constant(MEAN_SINE))
         } else {
@@ -153,7 +160,7 @@ impl Environment {
         };
         let [x, y, z] = map.axes(t_max.simd());
         let wi = x.mul_add(local.x, y.mul_add(local.y, z * local.z)).renormalize();
-        let pdf = map.pdf(row.pmf * column.pmf, sin);
+        let pdf = map.pdf(pmf, sin);
         LightSamples { wi, t_max, weight: Vector::grey(pdf.recip()), pdf }
     }
 
@@ -200,7 +207,13 @@ impl Environment {
     pub fn pdf<S: Simd>(&self, at: &MapPoints<S>, compensated: bool) -> Float<S> {
         let Some(map) = &self.map else { return at.sin.constant(if compensated { 0.0 } else { UNIFORM_PDF }) };
         let ([column, row], cells) = (map.cell(at.uv), &map.distributions[usize::from(compensated)]);
-        map.pdf(cells.rows.pmf(row.constant(0), row) * cells.columns.pmf(row, column), at.sin)
+        let mut pmf = cells.rows.pmf(row.constant(0), row) * cells.columns.pmf(row, column);
+        if let Some(peaks) = &map.peaks {
+            let [columns, rows] = map.cells;
+            let within = [at.uv[0] * columns as f32 - column.to_float(), at.uv[1] * rows as f32 - row.to_float()];
+            pmf = pmf * peaks.factor(row * columns + column, pmf, within);
+        }
+        map.pdf(pmf, at.sin)
     }
 
     /// Returns the radiance from a direction.
@@ -250,6 +263,14 @@ impl Map {
         let plain = Some(Cells::new(&levels, &areas, |level| level)).filter(|it| it.brightness > 0.0)?;
         let compensated = Cells::new(&levels, &areas, |level| (level - plain.brightness).max(level * LEAST_SHARE));
 
+        let total = plain.brightness * areas.iter().sum::<f32>() * cells[0] as f32;
+        let shares = levels.iter().enumerate().map(|(cell, level)| level * areas[cell / cells[0] as usize] / total);
+        let peaks = Peaks::new(shares, |cell, within| {
+            let corner = [cell as u32 % cells[0], cell as u32 / cells[0]];
+            let place = [0, 1].map(|it| (corner[it] as f32 + within[it]) * spans[it] as f32 / cells[it] as f32);
+            luminance_at(bitmap, if is_equal_area { place.map(f32::floor) } else { place })
+        });
+
         let (mut wrap, size) = ([Wrap::Repeat, Wrap::Clamp], Vec2::new(width as f32, height as f32));
         let mut to_pattern =
             Affine2::from_translation(0.5 / size) * Affine2::from_scale(Vec2::new(1.0, 1.0 - 1.0 / size.y));
@@ -270,6 +291,7 @@ impl Map {
             half_texel: 0.5 / size.x,
             cells,
             distributions: [plain, compensated],
+            peaks,
         })
     }
 
@@ -302,4 +324,11 @@ impl Map {
     fn pdf<S: Simd>(&self, pmf: Float<S>, sin: Float<S>) -> Float<S> {
         pmf * ((self.cells[0] * self.cells[1]) as f32 / (TAU * PI)) * sin.max(1e-9).recip()
     }
+}
+
+/// Interpolates a map, whose texels lie at whole coordinates.
+fn luminance_at(bitmap: &Arc<Bitmap>, [x, y]: [f32; 2]) -> f32 {
+    let texel = |x: u32, y: u32| texel_luminance(bitmap, y.min(bitmap.height - 1) * bitmap.width + x % bitmap.width);
+    let along = |row: u32| texel(x as u32, row) * (1.0 - x.fract()) + texel(x as u32 + 1, row) * x.fract();
+    along(y as u32) * (1.0 - y.fract()) + along(y as u32 + 1) * y.fract()
 }

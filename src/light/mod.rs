@@ -10,6 +10,7 @@ mod equal_area;
 mod flat;
 mod interface;
 mod lighting;
+mod peaks;
 mod polygon;
 mod portal;
 mod probes;
@@ -30,7 +31,7 @@ use glam::DVec3;
 pub(crate) use self::{
     build::LightingBuilder,
     bvh::{LightContext, LightContexts},
-    interface::{LightSample, Receivers},
+    interface::{LightSample, LightSamples, Receivers},
     lighting::Lighting,
     probes::Probes,
     sampler::LightSampler,
@@ -39,7 +40,7 @@ pub(crate) use self::{
 use self::{
     bvh::LightBounds,
     environment::Environment,
-    interface::{Emission, Light, LightFlags, LightRow, LightSamples, MAX_PDF, Shared},
+    interface::{Emission, Light, LightFlags, LightRow, MAX_PDF, Shared},
 };
 use crate::{geometry::Patch, kinds::kinds};
 

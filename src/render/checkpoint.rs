@@ -131,7 +131,7 @@ impl Checkpoint<'_> {
         if counts.into_iter().any(|(old, new)| old != new && !follows(old, new)) {
             return Err(format!(
                 "it is of a render at {spp} spp, and `{name}` is not progressive: its points for {wanted} are other \
-                 points. Give --spp {spp}, or start a new checkpoint, with `sobol` if it is to be continued later"
+                 points. Give --spp {spp}, or start a new checkpoint, with `sz` or `sobol` if it is to be continued later"
             ));
         }
         Ok(())
@@ -142,6 +142,13 @@ impl Checkpoint<'_> {
 pub(super) fn samples_filter(path: &Path) -> bool {
     let start = || File::open(path).and_then(|mut file| read_start(&mut file));
     !output::is_stream(path) && start().is_ok_and(|[version, _]| VERSIONS.iter().any(|pair| pair[0] == version))
+}
+
+/// Returns the entries of the header, if `path` is a checkpoint. The rest of it is not checked.
+pub(super) fn header(path: &Path) -> Option<identity::Entries> {
+    let mut file = BufReader::new(File::open(Some(path).filter(|it| it.is_file())?).ok()?);
+    let [_, length] = read_start(&mut file).ok()?;
+    read_entries(&mut file, length.min(MAX_HEADER_BYTES)).ok()
 }
 
 /// Returns the version, and the length of the header.
@@ -170,8 +177,12 @@ fn read_header(file: &mut BufReader<File>, length: u64) -> io::Result<(u32, iden
         return Err(damaged());
     }
     file.seek(io::SeekFrom::Start(START_BYTES as u64))?;
-    let header: Map<String, Value> = serde_json::from_reader(file.take(header_bytes.into())).map_err(|_| damaged())?;
-    Ok((version, header.into_iter().filter_map(|(key, value)| Some((key, value.as_str()?.to_owned()))).collect()))
+    Ok((version, read_entries(file, header_bytes)?))
+}
+
+fn read_entries(file: &mut BufReader<File>, length: u32) -> io::Result<identity::Entries> {
+    let header: Map<String, Value> = serde_json::from_reader(file.take(length.into())).map_err(|_| damaged())?;
+    Ok(header.into_iter().filter_map(|(key, value)| Some((key, value.as_str()?.to_owned()))).collect())
 }
 
 fn damaged() -> io::Error {

@@ -43,7 +43,7 @@ pub(super) fn estimator(sampler: &dyn Sampler, settings: &Settings) -> Entries {
 
 /// Hashes many of the first `taken` samples out of `count`. The hash tells whether a file of points has changed, and
 /// whether a larger count keeps the samples of a smaller one.
-pub(super) fn sample_print(sampler: &dyn Sampler, taken: u32, count: u32) -> String {
+pub(crate) fn sample_print(sampler: &dyn Sampler, taken: u32, count: u32) -> String {
     let indices: Vec<u32> = (0..taken).step_by(taken.div_ceil(1024) as usize).collect();
     let (pixels, mut hasher) = (vec![0; indices.len()], Xxh3::new());
     let mut columns: [Vec<f32>; SLOT_DIMENSIONS] = std::array::from_fn(|_| vec![0.0; indices.len()]);

@@ -8,6 +8,7 @@ mod guidance;
 mod identity;
 mod levels;
 mod merge;
+mod optimal;
 mod payoff;
 mod pilot;
 mod region;
@@ -26,9 +27,9 @@ use evenlight_io::{Error, ErrorKind, Result};
 use evenlight_samplers::Sampler;
 use evenlight_scene::Settings;
 
-pub(crate) use self::guidance::Guidance;
 use self::resumable::Job;
 pub use self::schedule::Progress;
+pub(crate) use self::{guidance::Guidance, identity::sample_print};
 use crate::scene::Scene;
 
 /// Renders `scene` on the current rayon thread pool. The pixels do not depend on its size, unless there is a time

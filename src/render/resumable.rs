@@ -2,7 +2,7 @@
 //!
 //! This serves the `render` program, and is no part of the library's stable interface.
 
-use std::{path::Path, sync::Arc};
+use std::{path::Path, sync::Arc, time::Instant};
 
 use evenlight_image::{Image, Layer, Sharing};
 use evenlight_io::{Error, Result};
@@ -18,16 +18,27 @@ use super::{
     guidance::Guidance,
     identity::{self, Entries},
     levels::MAX_LEVEL,
-    merge,
+    merge, optimal,
     schedule::{Progress, Scheduler},
 };
 pub use super::{merge::merge, shard::Shard};
-use crate::{filter::Splat, guiding::Guide, integrator::Integrator, scene::Scene};
+use crate::{
+    filter::Splat,
+    guiding::Guide,
+    integrator::{Controls, Integrator},
+    scene::Scene,
+};
 
 /// Layers have little noise, so they take these few samples whatever the image takes.
 const LAYER_SAMPLES: u32 = 32;
 /// An edge shows in the alpha of a composite, so that takes as many as the image, up to this.
 const MOST_ALPHA_SAMPLES: u32 = 256;
+
+/// Returns the name of the sampler of a checkpoint or of a shard's part, if `path` is either.
+pub fn sampler_of(path: &Path) -> Option<String> {
+    let of_part = || merge::open_part(path).ok().map(|(part, _)| part.metadata().to_vec());
+    identity::value(&checkpoint::header(path).or_else(of_part)?, "sampler").map(str::to_owned)
+}
 
 /// One render, or one shard of one.
 pub struct Job<'a> {
@@ -41,6 +52,8 @@ pub struct Job<'a> {
     film: Film,
     outcome: Option<adaptive::Outcome>,
     guidance: Guidance<'a>,
+    /// The coefficients of optimal MIS, once they are fitted.
+    controls: Option<Controls>,
     paths_traced: u64,
 }
 
@@ -80,6 +93,7 @@ impl<'a> Job<'a> {
             film,
             outcome: None,
             guidance: Guidance::default(),
+            controls: None,
             paths_traced: 0,
         })
     }
@@ -97,16 +111,24 @@ impl<'a> Job<'a> {
         if !self.guidance.advance(self.scene, self.settings, &training, stop) {
             return false;
         }
+        let (guide, start) = (self.guidance.guide().map(Arc::as_ref), Instant::now());
+        if optimal::is_wanted(self.settings) && self.controls.is_none() {
+            self.controls = optimal::fit((self.scene, guide), (self.settings, self.splat), stop);
+            if self.controls.is_none() {
+                return false;
+            }
+        }
         let report = |now: Progress| progress(Progress { done: before + now.done, total: before + now.total, ..now });
-        let integrator =
-            Integrator::new(self.scene, self.sampler, self.settings).guided_by(self.guidance.guide().map(Arc::as_ref));
+        let integrator = Integrator::new(self.scene, self.sampler, self.settings)
+            .guided_by(guide)
+            .controlled_by(self.controls.as_ref());
         let mut scheduler = Scheduler::new(integrator, self.settings.window()[2], &report, stop);
         if self.settings.is_adaptive() {
             self.outcome = Some(adaptive::render(
                 &mut scheduler,
                 self.settings,
                 &self.film.layout,
-                (self.guidance.seconds, &self.guidance.pilot),
+                (self.guidance.seconds + start.elapsed().as_secs_f64(), &self.guidance.pilot),
             ));
         } else {
             scheduler.expect(wanted - before);

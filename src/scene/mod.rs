@@ -58,7 +58,7 @@ impl Scene {
         self.settings.clone()
     }
 
-    /// Returns the name of the built-in sampler that the scene asks for.
+    /// Returns the name of the sampler that the scene asks for, as [`open_sampler`](crate::open_sampler) takes it.
     pub fn sampler(&self) -> Option<&str> {
         self.sampler.as_deref()
     }

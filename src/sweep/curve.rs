@@ -1,6 +1,6 @@
 //! The statistics of a sweep: means with intervals, slopes, and error at equal time.
 
-use evenlight_scene::Strategy;
+use evenlight_scene::{Heuristic, Strategy};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 /// The statistics of the runs at one sample count.
@@ -18,14 +18,17 @@ pub struct Point {
 }
 
 impl Point {
-    pub(super) fn new(spp: u32, errors: &[f64], mut times: Vec<f64>) -> Self {
-        let runs = errors.len() as f64;
-        let relmse = errors.iter().sum::<f64>() / runs;
+    pub(super) fn new(spp: u32, errors: &[f64], times: Vec<f64>) -> Self {
+        let (runs, relmse) = (errors.len() as f64, mean(errors));
         let variance = errors.iter().map(|error| (error - relmse).powi(2)).sum::<f64>() / (runs - 1.0);
         let student = StudentsT::new(0.0, 1.0, runs - 1.0).ok().filter(|_| is_positive(relmse));
         let log_margin = student.map(|student| student.inverse_cdf(0.975) * (variance / runs).sqrt() / relmse);
+        Self { log_margin, ..Self::without_interval(spp, relmse, times) }
+    }
+
+    pub(super) fn without_interval(spp: u32, relmse: f64, mut times: Vec<f64>) -> Self {
         times.sort_by(f64::total_cmp);
-        Self { spp, relmse, seconds: times[(times.len() - 1) / 2].midpoint(times[times.len() / 2]), log_margin }
+        Self { spp, relmse, seconds: times[(times.len() - 1) / 2].midpoint(times[times.len() / 2]), log_margin: None }
     }
 
     /// Returns the 95% confidence interval of the relMSE. It is symmetric in the logarithm, since errors are skewed.
@@ -44,12 +47,18 @@ pub struct Curve {
     pub sampler: String,
     /// The strategy that sampled direct light.
     pub strategy: Strategy,
+    /// The heuristic, which matters only for MIS.
+    pub heuristic: Heuristic,
     /// The results at each sample count, in ascending order.
     pub points: Vec<Point>,
-    /// The relMSE of `independent` with the same strategy over this curve's, at the largest count.
+    /// The relMSE of `independent` with the same strategy and the first heuristic over this curve's, at the largest
+    /// count.
     pub gain_at_equal_samples: Option<f64>,
     /// The relMSE of `independent` over this curve's, at the longest time that all curves of the scene reach.
     pub gain_at_equal_time: Option<f64>,
+    /// The power of the error at low frequencies over its mean power, at the middle count. White noise has 1, and blue
+    /// noise less. An image under 32 × 32 pixels has none.
+    pub low_frequency_power: Option<f64>,
 }
 
 impl Curve {
@@ -74,21 +83,29 @@ impl Curve {
         (spread > 0.0).then(|| Fit { slope, margin: squares.map(|sum| sum.sqrt() / spread) })
     }
 
-    /// Returns the error after that time, interpolated on logarithmic axes. Before the first point, error is taken to
-    /// fall as 1 / time.
     pub(super) fn error_after(&self, seconds: f64) -> f64 {
-        let Some(index) = self.points.iter().rposition(|point| point.seconds <= seconds) else {
-            return self.points[0].relmse * self.points[0].seconds / seconds;
-        };
-        let before = &self.points[index];
-        match self.points.get(index + 1) {
-            Some(after) if is_positive(before.relmse) && is_positive(after.relmse) => {
-                let share = (seconds / before.seconds).ln() / (after.seconds / before.seconds).ln();
-                before.relmse * (after.relmse / before.relmse).powf(share)
-            }
-            _ => before.relmse,
-        }
+        error_after(&self.points, seconds)
     }
+}
+
+/// Returns the error after that time, interpolated on logarithmic axes. Before the first point, error is taken to fall
+/// as 1 / time.
+pub(super) fn error_after(points: &[Point], seconds: f64) -> f64 {
+    let Some(index) = points.iter().rposition(|point| point.seconds <= seconds) else {
+        return points[0].relmse * points[0].seconds / seconds;
+    };
+    let before = &points[index];
+    match points.get(index + 1) {
+        Some(after) if is_positive(before.relmse) && is_positive(after.relmse) => {
+            let share = (seconds / before.seconds).ln() / (after.seconds / before.seconds).ln();
+            before.relmse * (after.relmse / before.relmse).powf(share)
+        }
+        _ => before.relmse,
+    }
+}
+
+pub(super) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// A least-squares line on logarithmic axes.
@@ -119,6 +136,8 @@ mod tests {
             scene: String::new(),
             sampler: String::new(),
             strategy: Strategy::Mis,
+            heuristic: Heuristic::Balance,
+            low_frequency_power: None,
             points: counts.iter().map(point).collect(),
             gain_at_equal_samples: None,
             gain_at_equal_time: None,

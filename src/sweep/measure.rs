@@ -2,17 +2,18 @@
 
 use std::time::Instant;
 
-use evenlight_image::Image;
 use evenlight_io::Result;
 use evenlight_samplers::{Independent, Sampler};
 use evenlight_scene::{Guiding, Settings, Strategy};
 
 use super::{
-    Curve, Point, Subject, Sweep,
+    Curve, Subject, Sweep,
     curve::gain,
     derived_seed,
+    journal::Journal,
     pictures::Pictures,
     reference::{Origin, Reference},
+    runs::{Readings, Runs},
 };
 use crate::{
     filter::Splat,
@@ -38,7 +39,13 @@ pub(super) struct Study {
     pub equal_seconds: f64,
     /// The curves, in the order asked for.
     pub curves: Vec<Curve>,
+    /// The readings of those, and then of `independent` if it was not asked for. `baseline` is the place of its first.
+    pub readings: Vec<Readings>,
+    pub baseline: usize,
     pub pictures: Pictures,
+    pub journal: Journal,
+    /// The number of runs that an interrupted sweep had made.
+    pub resumed_runs: u32,
 }
 
 impl Study {
@@ -65,11 +72,13 @@ pub(super) fn study(
     advance: &(dyn Fn(u64) + Sync),
 ) -> Result<Study> {
     let reference = Reference::obtain(sweep, subject, advance)?;
-    let pair_up = |sampler| sweep.strategies.iter().map(move |&strategy| Runs::new(sampler, strategy, sweep));
+    let estimators = sweep.estimators();
+    let pair_up = |sampler| estimators.iter().map(move |&estimator| Runs::new(sampler, estimator, sweep));
     let mut all: Vec<Runs> = with_baseline(samplers).into_iter().flat_map(pair_up).collect();
     let guidances = Vec::from_iter(sweep.strategies.iter().map(|&strategy| guidance(sweep, subject, strategy)));
     let render = |runs: &Runs, settings: &Settings| {
-        let guidance = sweep.strategies.iter().zip(&guidances).find(|(strategy, _)| **strategy == runs.strategy);
+        let guidance =
+            sweep.strategies.iter().zip(&guidances).find(|(strategy, _)| **strategy == runs.estimator.strategy);
         render_guided(subject.scene, runs.sampler, settings, guidance.expect("every strategy has one").1)
     };
     for runs in &all {
@@ -78,21 +87,27 @@ pub(super) fn study(
         tiny.resize(8, 8);
         render(runs, &tiny)?;
     }
+    let journal = Journal::new(sweep, subject, &reference, &all);
+    let resumed_runs = journal.resume(sweep, &mut all);
+    let samples = sweep.spp.iter().copied().map(u64::from).sum::<u64>() * u64::from(resumed_runs) * all.len() as u64;
+    advance(samples.saturating_mul(subject.settings.pixels() as u64));
     // Samplers take turns, so that a slow spell of the machine falls on all alike.
-    for run in 0..sweep.runs {
+    for run in resumed_runs..sweep.runs {
         for (index, &spp) in sweep.spp.iter().enumerate() {
             for runs in &mut all {
                 let settings = runs.settings(subject, spp, run);
                 let start = Instant::now();
                 let image = render(runs, &settings)?;
-                runs.times[index].push(start.elapsed().as_secs_f64());
-                runs.errors[index].push(reference.error_of(&image));
+                runs.readings.times[index].push(start.elapsed().as_secs_f64());
+                runs.readings.errors[index].push(reference.error_of(&image));
                 advance(image.pixels().len() as u64 * u64::from(spp));
-                if run == 0 && spp == sweep.pictured_spp() {
-                    runs.pictured = Some(image);
+                if spp == sweep.pictured_spp() {
+                    runs.readings.spectrum.add(&image, &reference.image);
+                    runs.pictured = runs.pictured.take().or((run == 0).then_some(image));
                 }
             }
         }
+        journal.save(sweep, &all, run + 1)?;
     }
 
     let mut curves: Vec<Curve> = all.iter().map(|runs| runs.curve(sweep, subject)).collect();
@@ -104,8 +119,12 @@ pub(super) fn study(
         pairs.map(|(theirs, ours)| gain(theirs.relmse, ours.relmse)).collect()
     };
     let gains = curves.iter().map(gains_of).collect();
-    curves.truncate(samplers.len() * sweep.strategies.len());
-    let pictured: Vec<Image> = all.into_iter().take(curves.len()).filter_map(|runs| runs.pictured).collect();
+    let baseline = curves.iter().position(|it| it.sampler == Independent.name()).expect("it is always measured");
+    curves.truncate(samplers.len() * estimators.len());
+    let picture = |runs: &mut Runs| {
+        runs.pictured.take().map_or_else(|| render(runs, &runs.settings(subject, sweep.pictured_spp(), 0)), Ok)
+    };
+    let pictured = all[..curves.len()].iter_mut().map(picture).collect::<Result<Vec<_>>>()?;
     let (splatting, sampling) =
         with_baseline(samplers).into_iter().partition::<Vec<_>, _>(|&it| Splat::new(&subject.settings, it).is_some());
     Ok(Study {
@@ -121,6 +140,10 @@ pub(super) fn study(
         equal_seconds,
         curves,
         pictures: Pictures::new(&reference.image, &pictured),
+        readings: all.into_iter().map(|runs| runs.readings).collect(),
+        baseline,
+        journal,
+        resumed_runs,
     })
 }
 
@@ -138,45 +161,11 @@ fn guidance<'a>(sweep: &Sweep, subject: &Subject<'a>, strategy: Strategy) -> Gui
 
 fn set_gains(curves: &mut [Curve], seconds: f64) {
     let baselines: Vec<Curve> = curves.iter().filter(|curve| curve.sampler == Independent.name()).cloned().collect();
-    for baseline in baselines {
+    // The first heuristic of each strategy has the last word.
+    for baseline in baselines.iter().rev() {
         for curve in curves.iter_mut().filter(|curve| curve.strategy == baseline.strategy) {
             curve.gain_at_equal_samples = gain(baseline.last().relmse, curve.last().relmse);
             curve.gain_at_equal_time = gain(baseline.error_after(seconds), curve.error_after(seconds));
-        }
-    }
-}
-
-/// The raw results of one curve: for each sample count, a value from each run.
-struct Runs<'a> {
-    sampler: &'a dyn Sampler,
-    strategy: Strategy,
-    errors: Vec<Vec<f64>>,
-    times: Vec<Vec<f64>>,
-    pictured: Option<Image>,
-}
-
-impl<'a> Runs<'a> {
-    fn new(sampler: &'a dyn Sampler, strategy: Strategy, sweep: &Sweep) -> Self {
-        let empty = vec![Vec::new(); sweep.spp.len()];
-        Self { sampler, strategy, errors: empty.clone(), times: empty, pictured: None }
-    }
-
-    fn settings(&self, subject: &Subject, spp: u32, run: u32) -> Settings {
-        let seed = derived_seed(subject, &format!("{} {} {spp} {run}", self.sampler.name(), self.strategy));
-        let mut settings = subject.settings.clone();
-        (settings.spp, settings.seed, settings.strategy, settings.replicates) = (spp, seed, self.strategy, 1);
-        settings
-    }
-
-    fn curve(&self, sweep: &Sweep, subject: &Subject) -> Curve {
-        let point = |(index, &spp): (usize, _)| Point::new(spp, &self.errors[index], self.times[index].clone());
-        Curve {
-            scene: subject.name.clone(),
-            sampler: self.sampler.name().to_owned(),
-            strategy: self.strategy,
-            points: sweep.spp.iter().enumerate().map(point).collect(),
-            gain_at_equal_samples: None,
-            gain_at_equal_time: None,
         }
     }
 }

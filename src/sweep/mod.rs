@@ -11,10 +11,15 @@
 //! ```
 
 mod curve;
+mod figures;
+mod journal;
+mod leaderboard;
 mod measure;
 mod pictures;
 mod reference;
 mod report;
+mod runs;
+mod spectrum;
 mod tables;
 mod web;
 
@@ -24,13 +29,15 @@ use std::{
 };
 
 pub use curve::{Curve, Point};
+pub use figures::Against;
 pub use report::Report;
 
 use evenlight_image::Image;
 use evenlight_io::{Error, Result};
 use evenlight_samplers::Sampler;
-use evenlight_scene::{Settings, Strategy};
+use evenlight_scene::{Heuristic, Settings, Strategy};
 
+use self::runs::Estimator;
 use crate::{render::Progress, scene::Scene};
 
 /// The number of pixels that a scene's film is shrunk to, which is enough to measure a mean error.
@@ -71,13 +78,15 @@ impl<'a> Subject<'a> {
 pub struct Sweep {
     /// The strategies, each of which is paired with every sampler.
     pub strategies: Vec<Strategy>,
+    /// The heuristics, each of which is paired with every sampler under MIS. If there are none, each subject keeps its own.
+    pub heuristics: Vec<Heuristic>,
     /// The sample counts, in any order.
     pub spp: Vec<u32>,
     /// The number of independent renders at each count. Confidence intervals need at least two.
     pub runs: u32,
     /// The number of samples per pixel of the reference. The default is 16 times the largest count, and at least 1,024.
     pub reference_spp: Option<u32>,
-    /// A folder that keeps references for later sweeps.
+    /// A folder that keeps references for later sweeps, and the runs of one that is interrupted.
     pub cache: Option<PathBuf>,
     /// The function that carries out each write to the cache, so that a program can hold signals back meanwhile.
     #[doc(hidden)]
@@ -88,6 +97,7 @@ impl Default for Sweep {
     fn default() -> Self {
         Self {
             strategies: vec![Strategy::Mis],
+            heuristics: Vec::new(),
             spp: vec![4, 16, 64],
             runs: 8,
             reference_spp: None,
@@ -121,19 +131,31 @@ impl Sweep {
         let advance =
             |paths| progress(Progress { done: done.fetch_add(paths, Relaxed) + paths, total, training: None });
         let studies = subjects.iter().map(|subject| measure::study(&sweep, subject, samplers, &advance));
-        Ok(Report { studies: studies.collect::<Result<_>>()?, sweep })
+        let studies = studies.collect::<Result<Vec<_>>>()?;
+        studies.iter().for_each(|study| study.journal.discard());
+        Ok(Report { studies, sweep })
     }
 
     fn without_repeats(&self) -> Self {
-        let mut sweep = Self { strategies: Vec::new(), ..self.clone() };
+        fn distinct<T: Copy + PartialEq>(list: &[T]) -> Vec<T> {
+            list.iter().enumerate().filter(|(at, it)| !list[..*at].contains(it)).map(|it| *it.1).collect()
+        }
+        let mut sweep =
+            Self { strategies: distinct(&self.strategies), heuristics: distinct(&self.heuristics), ..self.clone() };
         sweep.spp.sort_unstable();
         sweep.spp.dedup();
-        for strategy in &self.strategies {
-            if !sweep.strategies.contains(strategy) {
-                sweep.strategies.push(*strategy);
-            }
-        }
         sweep
+    }
+
+    /// Only MIS has heuristics.
+    fn estimators(&self) -> Vec<Estimator> {
+        let of_strategy = |&strategy: &Strategy| match &self.heuristics[..] {
+            all @ [_, ..] if strategy == Strategy::Mis => {
+                all.iter().map(|&it| Estimator { strategy, heuristic: Some(it) }).collect()
+            }
+            _ => vec![Estimator { strategy, heuristic: None }],
+        };
+        self.strategies.iter().flat_map(of_strategy).collect()
     }
 
     fn validate(&self, subjects: &[Subject], samplers: &[&dyn Sampler]) -> Result<()> {
@@ -141,6 +163,9 @@ impl Sweep {
         check_names("sampler", samplers.iter().map(|sampler| sampler.name()).collect())?;
         if self.strategies.is_empty() || self.spp.is_empty() {
             return Err(Error::new("a sweep needs at least one strategy and one sample count"));
+        }
+        if !self.heuristics.is_empty() && !self.strategies.contains(&Strategy::Mis) {
+            return Err(Error::new("heuristics can be compared only with the strategy `mis`"));
         }
         for sampler in samplers {
             self.spp.iter().try_for_each(|&spp| sampler.check_count(spp)).map_err(Error::new)?;
@@ -160,7 +185,7 @@ impl Sweep {
     }
 
     fn path_count(&self, subject: &Subject, samplers: &[&dyn Sampler]) -> f64 {
-        let curves = measure::with_baseline(samplers).len() * self.strategies.len();
+        let curves = measure::with_baseline(samplers).len() * self.estimators().len();
         let runs = self.spp.iter().copied().map(f64::from).sum::<f64>() * f64::from(self.runs) * curves as f64;
         let reference = if subject.reference.is_some() { 0 } else { reference::spp(self) };
         (runs + f64::from(reference)) * subject.settings.pixels() as f64

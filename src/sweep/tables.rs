@@ -1,6 +1,7 @@
 //! The rows and sentences that the terminal, the CSV file and the page share.
 
 use evenlight_report::page::{Cell, Table, rounded};
+use evenlight_scene::Strategy;
 
 use super::{
     Curve, Point, Sweep,
@@ -8,14 +9,30 @@ use super::{
     reference::{self, Origin},
 };
 
+/// Returns what tells a curve from the others of its sampler, if there are any.
+pub(super) fn estimator(sweep: &Sweep, curve: &Curve) -> Option<String> {
+    let has_heuristic = sweep.heuristics.len() > 1 && curve.strategy == Strategy::Mis;
+    (sweep.estimators().len() > 1)
+        .then(|| if has_heuristic { curve.heuristic.to_string() } else { curve.strategy.to_string() })
+}
+
+pub(super) fn label(sweep: &Sweep, curve: &Curve) -> String {
+    estimator(sweep, curve).map_or(curve.sampler.clone(), |it| format!("{}, {it}", curve.sampler))
+}
+
+/// Returns the cells that name a curve.
+pub(super) fn names(sweep: &Sweep, curve: &Curve) -> Vec<(&'static str, Cell)> {
+    let heuristic =
+        if curve.strategy == Strategy::Mis { Cell::Text(curve.heuristic.to_string()) } else { Cell::Missing };
+    let both = [("sampler", Cell::Text(curve.sampler.clone())), ("strategy", Cell::Text(curve.strategy.to_string()))];
+    both.into_iter().chain((!sweep.heuristics.is_empty()).then_some(("heuristic", heuristic))).collect()
+}
+
 /// Returns a table with a row for each curve, best first.
-pub(super) fn ranking(study: &Study) -> Table {
+pub(super) fn ranking(sweep: &Sweep, study: &Study) -> Table {
     Table::new((1..).zip(study.ranked()).map(|(rank, curve)| {
         let fit = curve.fit(|point| point.spp.into());
-        [
-            ("#", Cell::Count(rank)),
-            ("sampler", Cell::Text(curve.sampler.clone())),
-            ("strategy", Cell::Text(curve.strategy.to_string())),
+        [("#", Cell::Count(rank))].into_iter().chain(names(sweep, curve)).chain([
             ("gain (time)", curve.gain_at_equal_time.into()),
             ("gain (spp)", curve.gain_at_equal_samples.into()),
             ("relMSE", Cell::Number(curve.last().relmse)),
@@ -23,7 +40,7 @@ pub(super) fn ranking(study: &Study) -> Table {
             ("seconds", Cell::Number(curve.last().seconds)),
             ("slope", fit.as_ref().map(|fit| fit.slope).into()),
             ("±", fit.and_then(|fit| fit.margin).into()),
-        ]
+        ])
     }))
 }
 
@@ -33,12 +50,8 @@ pub(super) fn by_count(sweep: &Sweep, study: &Study) -> Vec<(String, Table)> {
         let mut rows = Vec::from_iter(study.curves.iter().zip(&study.gains));
         rows.sort_by(|a, b| a.0.points[at].relmse.total_cmp(&b.0.points[at].relmse));
         let row = |(curve, gains): (&Curve, &Vec<Option<f64>>)| {
-            [
-                ("sampler", Cell::Text(curve.sampler.clone())),
-                ("strategy", Cell::Text(curve.strategy.to_string())),
-                ("gain (spp)", gains[at].into()),
-                ("relMSE", Cell::Number(curve.points[at].relmse)),
-            ]
+            let figures = [("gain (spp)", gains[at].into()), ("relMSE", Cell::Number(curve.points[at].relmse))];
+            names(sweep, curve).into_iter().chain(figures)
         };
         (format!("At {spp} spp"), Table::new(rows.into_iter().map(row)))
     };
@@ -62,6 +75,8 @@ pub(super) fn measurements(sweep: &Sweep, studies: &[Study]) -> Table {
             ("gain_equal_spp", curve.gain_at_equal_samples.into()),
             ("gain_equal_time", curve.gain_at_equal_time.into()),
             ("reference_relmse", study.reference_noise.into()),
+            ("heuristic", Cell::Text(curve.heuristic.to_string())),
+            ("low_frequency_power", curve.low_frequency_power.filter(|_| point.spp == sweep.pictured_spp()).into()),
         ]
     };
     let curves = studies.iter().flat_map(|study| study.curves.iter().map(move |curve| (study, curve)));
@@ -84,10 +99,11 @@ pub(super) fn captions(sweep: &Sweep, study: &Study) -> [String; 2] {
         .training_seconds
         .map(|it| format!(", guided after {} s of training that the times leave out", rounded(it)));
     let guided = guided.unwrap_or_default();
+    let resumed = if study.resumed_runs > 0 { format!(" ({} resumed)", study.resumed_runs) } else { String::new() };
     [
         format!(
-            "{width}x{height}{splatted}{guided}, {runs} run{plural}, shown at {spp} spp. Ranked by error after {seconds} s; \
-             gains are over independent."
+            "{width}x{height}{splatted}{guided}, {runs} run{plural}{resumed}, shown at {spp} spp. Ranked by error after \
+             {seconds} s; gains are over independent."
         ),
         format!("Reference: {origin}; {}.", noise.as_deref().unwrap_or("taken as exact")),
     ]
@@ -115,7 +131,7 @@ pub(super) fn warnings(study: &Study) -> Vec<String> {
              render it with --replicates",
         ),
     ];
-    let advice = "to give a table for each count, name the files as in file:points-{n}.npy";
+    let advice = "to give a table for each count, name the files as in file:points-{spp}.npy";
     let caveats = study.caveats.iter().map(|caveat| format!("{caveat}; {advice}"));
     let failed = checks.into_iter().filter(|check| check.0).map(|(_, warning)| warning.to_owned());
     caveats.chain(failed).map(|warning| format!("{}: {warning}", study.name)).collect()

@@ -16,7 +16,7 @@ const MAX_DIRECTION_BYTES: u64 = 32 << 20;
 ///
 /// - the name of a built-in sampler, as [`samplers::parse`](evenlight_samplers::parse) takes it;
 /// - `file:POINTS`, for a table that [`read_points`](crate::points::read_points) reads, or for one table for each
-///   count, if `{n}` stands for the count in the file's name;
+///   count, if `{spp}` or `{n}` stands for the count in the file's name. An array may have a first axis of replicates;
 /// - `sobol:FILE`, for direction numbers in Joe and Kuo's format.
 ///
 /// `warn` is called wherever a file can be read in two ways.

@@ -1,14 +1,14 @@
-//! A sampler made of a table of points for each sample count, as `file:points-{n}.npy` names them.
+//! A sampler made of a table of points for each sample count, as `file:points-{spp}.npy` names them.
 
 use std::{fs, path::Path};
 
 use evenlight_io::{Error, ErrorKind, Result};
 use evenlight_samplers::{self as samplers, Address, Batch, PointSet, Request, SLOT_DIMENSIONS, Sampler, TableSampler};
 
-use crate::points::read_points_with_warnings;
+use crate::points::read_sets;
 
 /// What stands for the count in a file's name.
-const PLACEHOLDER: &str = "{n}";
+const PLACEHOLDERS: [&str; 2] = ["{spp}", "{n}"];
 
 /// The tables with their counts, which rise. There is at least one.
 struct Tables(Vec<(u32, TableSampler)>);
@@ -16,13 +16,18 @@ struct Tables(Vec<(u32, TableSampler)>);
 /// Opens one file, or all that match a name with the placeholder. Reports call the sampler `name`.
 pub(crate) fn open(name: &str, path: &Path, mut warn: impl FnMut(String)) -> Result<Box<dyn Sampler>> {
     let mut read = |path: &Path| {
-        let (points, warnings) = read_points_with_warnings(path)?;
+        let (sets, warnings) = read_sets(path)?;
         warnings.into_iter().for_each(&mut warn);
-        let count = points.count() as u32;
-        TableSampler::new(name.to_owned(), points).map(|it| (count, it)).map_err(|cause| Error::in_file(path, cause))
+        let count = sets[0].count() as u32;
+        TableSampler::with_replicates(name.to_owned(), sets)
+            .map(|it| (count, it))
+            .map_err(|cause| Error::in_file(path, cause))
     };
-    let parts = path.file_name().and_then(|name| name.to_str()?.split_once(PLACEHOLDER));
-    let Some((before, after)) = parts.filter(|_| !path.exists()) else { return Ok(Box::new(read(path)?.1)) };
+    let split = |placeholder| Some((placeholder, path.file_name()?.to_str()?.split_once(placeholder)?));
+    let parts = PLACEHOLDERS.into_iter().find_map(split);
+    let Some((placeholder, (before, after))) = parts.filter(|_| !path.exists()) else {
+        return Ok(Box::new(read(path)?.1));
+    };
     let (folder, mut tables) = (path.with_file_name("."), Vec::new());
     for entry in fs::read_dir(&folder).map_err(|cause| Error::unreadable(path, cause))? {
         let name = entry.map_err(|cause| Error::unreadable(path, cause))?.file_name();
@@ -36,7 +41,7 @@ pub(crate) fn open(name: &str, path: &Path, mut warn: impl FnMut(String)) -> Res
         tables.push((count, table));
     }
     if tables.is_empty() {
-        let cause = format!("no file has this name, with a number for {PLACEHOLDER}");
+        let cause = format!("no file has this name, with a number for {placeholder}");
         return Err(Error::in_file(path, cause).with_kind(ErrorKind::NotFound));
     }
     tables.sort_by_key(|&(count, _)| count);

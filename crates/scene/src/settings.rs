@@ -30,6 +30,13 @@ named_enum! {
         Balance = "balance",
         /// The power heuristic: weights in proportion to the square of the sample count times the pdf.
         Power = "power",
+        /// The cutoff heuristic: the balance heuristic, without a technique that has under a tenth of the other's weight.
+        Cutoff = "cutoff",
+        /// The maximum heuristic: all of the weight to the technique with the larger sample count times pdf.
+        Maximum = "maximum",
+        /// The weights of least variance for direct light at the first hit (Kondapaneni et al. 2019), which are fitted
+        /// for each pixel on samples that are thrown away. They may be negative. Later hits use the balance heuristic.
+        Optimal = "optimal",
     }
 }
 

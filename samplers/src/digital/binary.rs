@@ -15,7 +15,7 @@ use crate::{
 /// The fewest values in a block, so that the loops over one fill whole vectors at any number of dimensions.
 const BLOCK_VALUES: usize = 128;
 
-/// The point set of upper-triangular generator matrices.
+/// The point set of generator matrices that give an index of m bits only m digits, as upper-triangular ones do.
 ///
 /// An aligned block of 2ᵏ points is the first block plus one point, so a whole block advances at once. Each table
 /// here has a word for each value of a block. Its first digit is bit 0 under Owen's scramble, and otherwise bit 63.

@@ -11,7 +11,7 @@ mod order;
 
 pub(crate) use axis::{Axis, Generator};
 pub(crate) use binary::BinaryNet;
-pub(crate) use order::{LatinColumn, ShuffledNet};
+pub(crate) use order::{LatinColumn, ShuffledNet, nested_groups};
 
 use crate::{PointSet, Request, Scramble};
 

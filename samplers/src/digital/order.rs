@@ -3,13 +3,14 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use super::{BinaryNet, Part};
+use super::{BinaryNet, Part, Parts};
 use crate::{
-    Request, Scramble, SimdLevel,
+    PointSet, Request, Scramble, SimdLevel,
     arithmetic::{in_stratum, unit},
+    directions::Matrix,
     hash::{Keys, Purpose, random},
     lanes::MAX_LANES,
-    shuffle::Shuffle,
+    shuffle::{Shuffle, nested},
     with_simd,
 };
 
@@ -17,12 +18,14 @@ use crate::{
 struct RunOrder {
     count: u32,
     key: u32,
+    /// Whether it is nested, and so of the next power of two.
+    is_nested: bool,
 }
 
 impl RunOrder {
     fn new(request: &Request, dimension: usize) -> Self {
         let key = Keys::new(request.seed, Purpose::Reuse, dimension as u32).next_wide() as u32;
-        Self { count: request.count as u32, key }
+        Self { count: request.count as u32, key, is_nested: false }
     }
 
     fn images(&self, first: u64, length: usize) -> Vec<u32> {
@@ -38,7 +41,9 @@ impl RunOrder {
 fn permute<S: Simd>(simd: S, order: &RunOrder, indices: &mut [u32]) {
     let (shuffle, key) = (Shuffle::new(order.count), S::u32s::splat(simd, order.key));
     for chunk in indices.chunks_exact_mut(S::u32s::LEN) {
-        shuffle.apply(simd, [S::u32s::from_slice(simd, chunk)], [key])[0].store_slice(chunk);
+        let index = S::u32s::from_slice(simd, chunk);
+        if order.is_nested { nested(simd, index, key) } else { shuffle.apply(simd, [index], [key])[0] }
+            .store_slice(chunk);
     }
 }
 
@@ -52,6 +57,19 @@ impl ShuffledNet {
     pub(crate) fn new(net: BinaryNet, request: &Request, first_dimension: usize) -> Self {
         Self { net, order: RunOrder::new(request, first_dimension) }
     }
+}
+
+/// Repeats the dimensions of `matrices` as often as needed, with a nested order for each group but the first.
+pub(crate) fn nested_groups(matrices: &[Matrix], request: &Request, scramble: Scramble) -> Box<dyn PointSet> {
+    let group = |first: usize| -> Box<dyn Part> {
+        let matrices = &matrices[..matrices.len().min(request.dimensions - first)];
+        if first == 0 {
+            return Box::new(BinaryNet::new(matrices, request, scramble));
+        }
+        let order = RunOrder { is_nested: true, ..RunOrder::new(request, first) };
+        Box::new(ShuffledNet { net: BinaryNet::scattered(matrices, request, scramble, first), order })
+    };
+    Parts::boxed(request, (0..request.dimensions).step_by(matrices.len()).map(group))
 }
 
 impl Part for ShuffledNet {

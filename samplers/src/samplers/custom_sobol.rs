@@ -28,8 +28,11 @@ pub struct CustomSobol {
 
 impl CustomSobol {
     /// Reads Joe and Kuo's text format. After an optional header, each line has a dimension d, counting up from 2; the
-    /// degree s of its polynomial, from 1 to 31; the inner coefficients a, as a binary number; and s initial numbers,
+    /// degree s of its polynomial, from 1 to 64; the inner coefficients a, as a binary number; and s initial numbers,
     /// each mₖ odd and below 2ᵏ. Dimension 1 is van der Corput's. Blank lines and `#` comments are skipped.
+    ///
+    /// A table may count from 0, and may list van der Corput's dimension with a degree of 0, as that of Bonneel et al.
+    /// (2025) does.
     ///
     /// There may be up to 65,536 dimensions. Any polynomial gives a valid sampler, and primitive ones give good nets.
     /// An error starts with `line N: `.
@@ -39,14 +42,22 @@ impl CustomSobol {
         let mut rows = (1_usize..).zip(lines).filter(|(_, line)| !line.is_empty()).peekable();
         let header = rows.next_if(|(_, line)| line.split_whitespace().all(|word| word.parse::<u32>().is_err()));
         let mut matrices = vec![directions::matrix(0)];
+        let starts_with =
+            |line: &str, words: &[&str]| line.split_whitespace().take(words.len()).eq(words.iter().copied());
+        let is_listed = |line: &str| ["0", "1"].iter().any(|first| line.split_whitespace().eq([first, "0", "0"]));
+        let listed = rows.next_if(|(_, line)| is_listed(line));
+        let counts_from_0 = match listed {
+            Some((_, line)) => starts_with(line, &["0"]),
+            None => rows.peek().is_some_and(|(_, line)| starts_with(line, &["1"])),
+        };
         for (number, line) in rows {
-            let matrix = parse_row(line, matrices.len() + 1);
+            let matrix = parse_row(line, matrices.len(), usize::from(!counts_from_0));
             matrices.push(
                 matrix.map_err(|cause| Error::with_kind(ErrorKind::InvalidData, format!("line {number}: {cause}")))?,
             );
         }
         if matrices.len() == 1 {
-            let number = header.map_or(1, |(number, _)| number + 1);
+            let number = listed.or(header).map_or(1, |(number, _)| number + 1);
             return Err(Error::with_kind(
                 ErrorKind::InvalidData,
                 format!("line {number}: expected direction numbers, such as `2 1 0 1`"),
@@ -61,31 +72,38 @@ impl CustomSobol {
     }
 }
 
-fn parse_row(line: &str, expected: usize) -> std::result::Result<Matrix, String> {
-    if expected > Request::MAX_DIMENSIONS {
+/// The row follows `before` dimensions, the first of which has the number `first`.
+fn parse_row(line: &str, before: usize, first: usize) -> std::result::Result<Matrix, String> {
+    let expected = first + before;
+    if before >= Request::MAX_DIMENSIONS {
         return Err(format!("a table has at most {} dimensions", Request::MAX_DIMENSIONS));
     }
-    let parse = |word: &str| word.parse().map_err(|_| format!("`{word:.40}` is not a whole number below 2^32"));
-    let numbers: Vec<u32> = line.split_whitespace().map(parse).collect::<std::result::Result<_, _>>()?;
+    let parse = |word: &str| {
+        word.parse::<u64>().map(u128::from).map_err(|_| format!("`{word:.40}` is not a whole number below 2^64"))
+    };
+    let numbers: Vec<u128> = line.split_whitespace().map(parse).collect::<std::result::Result<_, _>>()?;
     let [dimension, degree, inner, ref initial @ ..] = numbers[..] else {
         return Err("expected a dimension, a degree, the coefficients and the initial numbers".into());
     };
-    if dimension as usize != expected {
+    if dimension != expected as u128 {
         return Err(format!("expected dimension {expected}, not {dimension}"));
     }
-    if !(1..u32::BITS).contains(&degree) {
-        return Err(format!("the degree must be from 1 to 31, not {degree}"));
+    if !(1..=64).contains(&degree) {
+        return Err(format!("the degree must be from 1 to 64, not {degree}"));
     }
     if inner >> (degree - 1) != 0 {
-        return Err(format!("the coefficients of degree {degree} must be below {}, not {inner}", 1 << (degree - 1)));
+        return Err(format!(
+            "the coefficients of degree {degree} must be below {}, not {inner}",
+            1_u128 << (degree - 1)
+        ));
     }
     if initial.len() != degree as usize {
         return Err(format!("degree {degree} needs as many initial numbers, not {}", initial.len()));
     }
     if let Some((k, number)) = (1..).zip(initial).find(|&(k, number)| number & 1 == 0 || number >> k != 0) {
-        return Err(format!("initial number {k} must be odd and below {}, not {number}", 1_u32 << k));
+        return Err(format!("initial number {k} must be odd and below {}, not {number}", 1_u128 << k));
     }
-    Ok(directions::expand(1 << degree | inner << 1 | 1, initial.iter().copied()))
+    Ok(directions::expand(1 << degree | inner << 1 | 1, initial.iter().map(|&number| number as u32)))
 }
 
 impl Sampler for CustomSobol {

@@ -1,6 +1,8 @@
 //! The built-in samplers, a file each.
 
 mod array;
+mod burley;
+mod cascaded;
 mod custom_sobol;
 mod faure;
 mod halton;
@@ -12,15 +14,19 @@ mod multijitter;
 mod niederreiter;
 mod orthogonal;
 mod padded;
+mod pmj02;
 mod poisson;
 mod shifted_lattice;
 mod sobol;
 mod stratified;
 mod supercube;
+mod sz;
 mod table;
 mod zsobol;
 
 pub use array::{ArrayLattice, ArraySobol};
+pub use burley::Burley;
+pub use cascaded::Cascaded;
 pub use custom_sobol::CustomSobol;
 pub use faure::Faure;
 pub use halton::{Halton, HaltonPlain};
@@ -32,11 +38,13 @@ pub use multijitter::{CorrelatedMultiJitter, MultiJitter};
 pub use niederreiter::Niederreiter;
 pub use orthogonal::Orthogonal;
 pub use padded::Padded;
+pub use pmj02::Pmj02;
 pub use poisson::PoissonDisk;
 pub(crate) use shifted_lattice::fill_from_vector as fill_lattice_rows;
 pub use sobol::Sobol;
 pub(crate) use sobol::fill_rows as fill_sobol_rows;
 pub use stratified::Stratified;
 pub use supercube::Supercube;
+pub use sz::Sz;
 pub use table::TableSampler;
 pub use zsobol::ZSobol;

@@ -71,8 +71,7 @@ pub(crate) fn fill_rows(batch: &Batch, block: u32, columns: Columns) {
     lanes::run(&SobolSlot::new(block % TABLE_SLOTS, batch.count, None, &mut keys), batch, columns);
 }
 
-/// Fills a slot as [`fill`] does, from other upper-triangular matrices. Latin hypercube columns fill up their last
-/// slot.
+/// Fills a slot as [`fill`] does, from other matrices. Latin hypercube columns fill up their last slot.
 pub(super) fn fill_from_table(table: &[Matrix], batch: &Batch, mut columns: Columns) {
     let slots = table.len().div_ceil(SLOT_DIMENSIONS) as u32;
     let (pass, rest) = (batch.slot / slots, &table[(batch.slot % slots) as usize * SLOT_DIMENSIONS..]);

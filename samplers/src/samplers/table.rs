@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::latin;
 use crate::{
     Address, Batch, Error, ErrorKind, PointSet, Points, Request, Result, SLOT_DIMENSIONS, Sampler, Scramble,
-    arithmetic::{BELOW_ONE, Divisor, to_unit},
+    arithmetic::{BELOW_ONE, Divisor, below, multiply_high, to_unit},
     hash::{Key, Keys, Purpose, Random, rehash_each},
     lanes::{self, Columns, Kernel, gather},
     rows::from_rows,
@@ -13,6 +13,9 @@ use crate::{
     shuffle::Shuffle,
     structure::{Structure, is_progressive},
 };
+
+/// The most replicates whose structure is tested.
+const MOST_JUDGED: usize = 16;
 
 /// A sampler made of your own points, randomised for each pixel so that any table is unbiased.
 ///
@@ -35,8 +38,9 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct TableSampler {
     name: String,
-    points: Points,
-    /// The coordinates, dimension by dimension, as fractions of 2³².
+    /// The replicates, which have the same size. There is at least one.
+    sets: Vec<Points>,
+    /// The coordinates, dimension by dimension and then set by set, as fractions of 2³².
     fractions: Vec<u32>,
     structure: Structure,
     progressive: bool,
@@ -45,19 +49,33 @@ pub struct TableSampler {
 impl TableSampler {
     /// Creates a sampler that reports and messages call `name`. The table may have up to 2³² − 1 points.
     pub fn new(name: String, points: Points) -> Result<Self> {
-        if points.count() as u64 > Request::MAX_COUNT {
-            return Err(Error::with_kind(
-                ErrorKind::InvalidData,
-                format!("{name} has more than {} points", Request::MAX_COUNT),
-            ));
+        Self::with_replicates(name, vec![points])
+    }
+
+    /// Creates a sampler from several sets of one size, such as independent runs of an optimiser. Each pixel and each
+    /// point set takes one of them at random. They may have up to 2³² − 1 points in all.
+    pub fn with_replicates(name: String, sets: Vec<Points>) -> Result<Self> {
+        let refusal = |cause: String| Err(Error::with_kind(ErrorKind::InvalidData, format!("{name} {cause}")));
+        let size = |set: &Points| (set.count(), set.dimensions());
+        let Some(first) = sets.first().filter(|&first| sets.iter().all(|set| size(set) == size(first))) else {
+            return refusal("needs at least one set of points, and all of one size".into());
+        };
+        if first.count() as u64 * sets.len() as u64 > Request::MAX_COUNT {
+            return refusal(format!("has more than {} points", Request::MAX_COUNT));
         }
-        let column = |dimension: usize| points.rows().map(move |point| (point[dimension] * 2_f64.powi(32)) as u32);
-        let fractions = (0..points.dimensions()).flat_map(column).collect();
-        Ok(Self { name, fractions, structure: Structure::of(&points), progressive: is_progressive(&points), points })
+        let column =
+            |at: usize| sets.iter().flat_map(Points::rows).map(move |point| (point[at] * 2_f64.powi(32)) as u32);
+        let fractions = (0..first.dimensions()).flat_map(column).collect();
+        // The sets are of one kind, so a few can speak for all. Most must agree, since any one may be even by luck.
+        let judged = &sets[..sets.len().min(MOST_JUDGED)];
+        let progressive = 4 * judged.iter().filter(|set| is_progressive(set)).count() > 3 * judged.len();
+        let alike = |kind: &Structure| judged[1..].iter().all(|set| Structure::of(set) == *kind);
+        let structure = Some(Structure::of(first)).filter(alike).unwrap_or(Structure::Other);
+        Ok(Self { name, fractions, structure, progressive, sets })
     }
 
     fn rows(&self) -> u32 {
-        self.points.count() as u32
+        self.sets[0].count() as u32
     }
 
     /// Returns the step between the rows that make a set of `count`, unless they are to be chosen at random.
@@ -97,8 +115,9 @@ impl Sampler for TableSampler {
     }
 
     fn fill(&self, batch: &Batch, mut columns: Columns) {
-        let (first, rows) = ((batch.slot as usize).saturating_mul(SLOT_DIMENSIONS), self.points.count());
-        let in_table = self.points.dimensions().saturating_sub(first).min(SLOT_DIMENSIONS);
+        let (first, rows) =
+            ((batch.slot as usize).saturating_mul(SLOT_DIMENSIONS), self.rows() as usize * self.sets.len());
+        let in_table = self.sets[0].dimensions().saturating_sub(first).min(SLOT_DIMENSIONS);
         let own: Columns = std::array::from_fn(|at| columns[at].take_if(|_| at < in_table));
         if columns.iter().any(Option::is_some) {
             latin::fill(batch, columns);
@@ -109,6 +128,7 @@ impl Sampler for TableSampler {
                 fractions: &self.fractions[first * rows..],
                 stride: self.stride(batch.count.max(1)),
                 subset_key: Keys::new(batch.seed, Purpose::Reuse, 0).key(),
+                set_key: Keys::new(batch.seed, Purpose::Reuse, 1).key(),
                 keys: Keys::new(batch.seed, Purpose::Table, batch.slot).keys(),
             };
             lanes::run(&kernel, batch, own);
@@ -123,10 +143,11 @@ impl Sampler for TableSampler {
         let (scramble, count) = (request.check(&self.name, Request::MAX_DIMENSIONS, &kinds)?, request.count as u32);
         self.check_count(count)?;
         let stride = if scramble == Scramble::None { Some(1) } else { self.stride(count) };
-        let ([subset, digits, padding], width) = (Random::new(request.seed).split(), self.points.dimensions());
+        let ([subset, digits, padding, set], width) = (Random::new(request.seed).split(), self.sets[0].dimensions());
+        let points = &self.sets[below(set.bits(), self.sets.len() as u32) as usize];
         Ok(from_rows(request, scramble, move |index, row| {
             let source = stride.map_or_else(|| subset.permute(index, self.rows()), |stride| index * stride);
-            let point = &self.points.values()[source as usize * width..][..width];
+            let point = &points.values()[source as usize * width..][..width];
             for (dimension, value) in (0_u32..).zip(row) {
                 *value = match point.get(dimension as usize) {
                     Some(value) => scramble_digits(value.min(BELOW_ONE), scramble, digits.child(dimension)),
@@ -154,6 +175,7 @@ struct Slot<'a> {
     fractions: &'a [u32],
     stride: Option<u32>,
     subset_key: Key,
+    set_key: Key,
     keys: [Key; SLOT_DIMENSIONS],
 }
 
@@ -172,10 +194,15 @@ impl Kernel for Slot<'_> {
             Some(stride) => Divisor::new(rows).divide(simd, index * stride).1,
             None => Shuffle::new(rows).apply(simd, [index], [self.subset_key.rehash::<S>(pixel)])[0],
         };
+        let sets = self.table.sets.len() as u32;
+        let row = match sets {
+            1 => row,
+            _ => row + multiply_high::<S>(self.set_key.rehash::<S>(pixel), S::u32s::splat(simd, sets)) * rows,
+        };
         let mut point = rehash_each::<S, _>(&self.keys, pixel);
         for (dimension, value) in point.iter_mut().enumerate() {
             if wanted[dimension] {
-                let plain = gather(simd, &self.fractions[dimension * rows as usize..], row);
+                let plain = gather(simd, &self.fractions[dimension * (rows * sets) as usize..], row);
                 *value = match self.table.structure {
                     Structure::Binary => scramble::owen::<S>(plain.reverse_bits(), *value).reverse_bits(),
                     Structure::Lattice | Structure::Other => plain + *value,

@@ -19,7 +19,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "D", default_value = "2")]
     dimensions: usize,
     /// The sampler; `render samplers` lists them
-    #[arg(long, value_name = "NAME", default_value = samplers::DEFAULT)]
+    #[arg(long, value_name = "NAME", default_value = samplers::SOBOL)]
     sampler: String,
     /// The number of points in each replicate
     #[arg(short = 'n', long, value_name = "N", default_value = "4096")]

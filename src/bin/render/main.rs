@@ -2,6 +2,7 @@
 
 mod console;
 mod diff;
+mod folders;
 mod init;
 mod integrate;
 mod interrupt;

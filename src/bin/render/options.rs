@@ -40,7 +40,7 @@ pub struct RenderOptions {
     #[arg(long, value_name = "mis|light|bsdf")]
     strategy: Option<Strategy>,
     /// The weighting heuristic of multiple importance sampling [default: balance]
-    #[arg(long, value_name = "balance|power")]
+    #[arg(long, value_name = "balance|power|cutoff|maximum|optimal")]
     heuristic: Option<Heuristic>,
     /// Pick lights by their estimated contribution, or uniformly [default: tree]
     #[arg(long, value_name = "tree|uniform")]

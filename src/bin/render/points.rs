@@ -14,7 +14,7 @@ use crate::{Result, console, interrupt, samplers};
 #[command(allow_negative_numbers = true, args_override_self = true)]
 pub struct Arguments {
     /// The sampler; `render samplers` lists them
-    #[arg(long, value_name = "NAME", default_value = samplers::DEFAULT)]
+    #[arg(long, value_name = "NAME", default_value = samplers::SOBOL)]
     sampler: String,
     /// The number of points
     #[arg(short = 'n', long, value_name = "N")]

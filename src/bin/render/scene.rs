@@ -10,7 +10,7 @@ use std::{
 
 use evenlight::{
     Layer, Progress, Sampler, Scene, Settings,
-    job::{Job, Shard},
+    job::{self, Job, Shard},
 };
 
 use crate::{
@@ -102,8 +102,8 @@ pub struct Loaded {
 }
 
 impl Arguments {
-    /// Checks the flags, starts the threads and loads the scene.
-    pub fn load(&self) -> Result<Loaded> {
+    /// Checks the flags, starts the threads and loads the scene. `earlier` are the files of any work that it continues.
+    pub fn load(&self, earlier: impl IntoIterator<Item = PathBuf>) -> Result<Loaded> {
         let path = self.scene.clone().ok_or("name a scene file")?;
         // What the flags alone decide is checked first, since a scene can take long to load.
         let chosen_sampler = self.sampler.as_deref().map(samplers::create).transpose()?;
@@ -123,7 +123,10 @@ impl Arguments {
         settings.layers.extend(self.aov.iter().copied().chain(self.alpha.then_some(Layer::Alpha)));
         settings.hide_environment |= self.alpha;
         (settings.target_error, settings.time_limit) = (self.target_error, self.time);
-        let sampler_name = self.sampler.as_deref().or(scene.sampler()).unwrap_or(samplers::DEFAULT).to_owned();
+        // Work that began with the default of an earlier version goes on with that.
+        let is_old = || earlier.into_iter().find_map(|it| job::sampler_of(&it)).is_some_and(|it| it == samplers::SOBOL);
+        let default = || if is_old() { samplers::SOBOL } else { samplers::DEFAULT };
+        let sampler_name = self.sampler.as_deref().or(scene.sampler()).unwrap_or_else(default).to_owned();
         let sampler = chosen_sampler.map_or_else(|| samplers::create(&sampler_name), Ok)?;
         if outputs.is_empty() {
             outputs = default_outputs(&path, sampler.name(), self.shard);
@@ -174,9 +177,9 @@ pub fn run(arguments: &Arguments) -> Result {
     if arguments.checkpoint_every.is_some() && arguments.checkpoint.is_none() {
         return Err("--checkpoint-every needs --checkpoint".into());
     }
-    let loaded = arguments.load()?;
-    let Loaded { path, scene, sampler, settings, outputs, .. } = &loaded;
     let checkpoint = arguments.checkpoint.as_deref().map(|path| arguments.for_shard(path));
+    let loaded = arguments.load(checkpoint.clone())?;
+    let Loaded { path, scene, sampler, settings, outputs, .. } = &loaded;
     let start = Instant::now();
     let mut job = Job::new(scene, &**sampler, settings, arguments.shard, checkpoint.is_some())?;
     if let Some(path) = &checkpoint {

@@ -70,7 +70,8 @@ pub fn run(arguments: &Arguments) -> Result {
     folder.push(".shards");
     let folder = Folder(folder.into());
     let mut jobs = Jobs::new(folder.job_name(), SbatchOptions::parse(&arguments.sbatch, *shards)?);
-    let loaded = render.load()?;
+    let files = |index| ["checkpoint", "exr"].map(|kind| folder.0.join(format!("part-{index}.{kind}")));
+    let loaded = render.load((0..*shards).flat_map(files))?;
     let job =
         Job::new(&loaded.scene, &*loaded.sampler, &loaded.settings, Some(Shard { index: 0, count: *shards }), true)?;
     job.caveat().inspect(|caveat| console::warning(caveat));

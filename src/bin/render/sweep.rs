@@ -4,27 +4,33 @@ use std::path::{Path, PathBuf};
 
 use evenlight::{
     Guiding, Heuristic, Progress, Sampler, Scene, Strategy,
-    sweep::{Report, Subject, Sweep},
+    sweep::{Against, Report, Subject, Sweep},
 };
 
-use crate::{Result, console, interrupt, options, samplers};
+use crate::{Result, console, folders, interrupt, options, samplers};
 
-const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,padded,supercube,array-sobol,array-lattice";
+const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,sz,padded,supercube,array-sobol,array-lattice";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The scene files
+    /// The scene files, or folders of them
     #[arg(required = true, value_name = "SCENE")]
     scenes: Vec<PathBuf>,
-    /// The folder for index.html and results.csv
+    /// The folder for index.html, results.csv and the leaderboard
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// The samplers to compare; `render samplers` lists them
-    #[arg(long, value_name = "A,B", value_delimiter = ',', default_value = DEFAULT_SAMPLERS)]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    #[arg(help = format!(
+        "The samplers to compare, or all; `render samplers` lists them [default: all for a folder, and otherwise {}]",
+        DEFAULT_SAMPLERS.replace(',', ", ")
+    ))]
     samplers: Vec<String>,
     /// The strategies to pair with each sampler: any of mis, light and bsdf
     #[arg(long, value_name = "A,B", value_delimiter = ',', default_values_t = Sweep::default().strategies)]
     strategies: Vec<Strategy>,
+    /// The heuristics to pair with each sampler: any of balance, power, cutoff, maximum and optimal
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "heuristic")]
+    heuristics: Vec<Heuristic>,
     /// Samples per pixel [default: 4,16,64]
     #[arg(long, value_name = "N,N", value_delimiter = ',', default_values_t = Sweep::default().spp)]
     #[arg(hide_default_value = true)]
@@ -41,12 +47,18 @@ pub struct Arguments {
     /// Samples per pixel of the reference [default: 16 times the largest count, and at least 1024]
     #[arg(long, value_name = "N")]
     reference_spp: Option<u32>,
-    /// The folder that keeps references for later sweeps [default: references, in the output folder]
+    /// The folder that keeps references, and the runs of an interrupted sweep [default: references, in the output folder]
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
-    /// Also write the plots of error against time as one picture
+    /// Also write the plots of error as one picture, or as one for each scene if the name has {scene}
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// What --plot draws the error against: time, samples or time,samples
+    #[arg(long, value_name = "A,B", value_delimiter = ',', default_value = "time", requires = "plot", value_parser = against)]
+    against: Vec<Against>,
+    /// Also write the power spectra of the errors, in the same way
+    #[arg(long, value_name = "FILE.svg")]
+    spectra: Option<PathBuf>,
     /// The seed, which selects an independent repeat of the whole sweep [default: the scene's]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -55,7 +67,7 @@ pub struct Arguments {
     #[arg(value_parser = options::depth())]
     max_depth: Option<i64>,
     /// The weighting heuristic of multiple importance sampling [default: balance]
-    #[arg(long, value_name = "balance|power")]
+    #[arg(long, value_name = "balance|power|cutoff|maximum|optimal")]
     heuristic: Option<Heuristic>,
     /// Train one guide for all the runs of a scene; auto decides for the largest count [default: the scene's, or auto]
     #[arg(long, value_name = "auto|on|off")]
@@ -73,21 +85,33 @@ pub struct Arguments {
     definitions: options::Definitions,
 }
 
+fn against(text: &str) -> std::result::Result<Against, &'static str> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "time" => Ok(Against::Time),
+        "samples" | "spp" => Ok(Against::Samples),
+        _ => Err("expected time or samples"),
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result {
-    // A number after a comma goes on with a name such as lattice:1,55.
-    let names = arguments.samplers.chunk_by(|_, next| next.trim().parse::<u64>().is_ok());
-    let samplers = names.map(|parts| samplers::create(parts.join(",").trim())).collect::<Result<Vec<_>>>()?;
+    let has_folder = arguments.scenes.iter().any(|path| path.is_dir());
+    let default = Vec::from_iter(if has_folder { "all" } else { DEFAULT_SAMPLERS }.split(',').map(String::from));
+    let samplers = samplers::create_all(if arguments.samplers.is_empty() { &default } else { &arguments.samplers })?;
     let samplers: Vec<&dyn Sampler> = samplers.iter().map(AsRef::as_ref).collect();
-    if arguments.reference.is_some() && arguments.scenes.len() > 1 {
+    let listed = |path: &PathBuf| if path.is_dir() { folders::scenes_in(path) } else { Ok(vec![path.clone()]) };
+    let files = arguments.scenes.iter().map(listed).collect::<Result<Vec<_>>>()?.concat();
+    if arguments.reference.is_some() && files.len() > 1 {
         return Err("--reference is the image of one scene, but there are several".into());
     }
-    interrupt::deferred(|| Report::check_destinations(&arguments.output, arguments.plot.as_deref()))?;
+    let names = Vec::from_iter(files.iter().map(|path| options::short_name(path, &files)));
+    let figures = Vec::from_iter([&arguments.plot, &arguments.spectra].into_iter().filter_map(|it| it.as_deref()));
+    interrupt::deferred(|| Report::check_destinations(&arguments.output, &figures, &names))?;
     options::start_threads(arguments.threads)?;
 
-    let scenes =
-        arguments.scenes.iter().map(|path| arguments.definitions.load(path)).collect::<evenlight::Result<Vec<_>>>()?;
+    let scenes = files.iter().map(|path| arguments.definitions.load(path)).collect::<evenlight::Result<Vec<_>>>()?;
     scenes.iter().flat_map(Scene::warnings).for_each(console::warning);
-    let subjects = arguments.scenes.iter().zip(&scenes).map(|(path, scene)| arguments.subject(path, scene));
+    let subjects =
+        files.iter().zip(names).zip(&scenes).map(|((path, name), scene)| arguments.subject(path, name, scene));
     let subjects = subjects.collect::<Result<Vec<_>>>()?;
 
     let bar = console::progress_bar(1, arguments.quiet);
@@ -101,26 +125,35 @@ pub fn run(arguments: &Arguments) -> Result {
     report.warnings().iter().for_each(console::warning);
     // A failure of either leaves the results in the other.
     let printed = console::result(format_args!("{report}\n"));
-    let mut paths = interrupt::deferred(|| report.save(&arguments.output))?.to_vec();
-    if let Some(path) = &arguments.plot {
-        interrupt::deferred(|| report.save_plot(path))?;
-        paths.push(path.clone());
-    }
+    let paths = interrupt::deferred(|| arguments.save(&report))?;
     printed.and_then(|()| paths.iter().try_for_each(|path| console::result_path(path)))
 }
 
 impl Arguments {
+    /// Returns the paths that it has written.
+    fn save(&self, report: &Report) -> Result<Vec<PathBuf>> {
+        let main = report.save(&self.output)?;
+        let mut paths = [report.save_leaderboard(&self.output)?, main.into()].concat();
+        if let Some(path) = &self.plot {
+            paths.extend(report.save_plots(path, &self.against)?);
+        }
+        if let Some(path) = &self.spectra {
+            paths.extend(report.save_spectra(path)?);
+        }
+        Ok(paths)
+    }
+
     fn sweep(&self) -> Sweep {
         let mut sweep = Sweep::default();
         (sweep.strategies, sweep.spp, sweep.runs) = (self.strategies.clone(), self.spp.clone(), self.runs);
-        sweep.reference_spp = self.reference_spp;
+        (sweep.heuristics, sweep.reference_spp) = (self.heuristics.clone(), self.reference_spp);
         sweep.cache = Some(self.cache.clone().unwrap_or_else(|| self.output.join("references")));
         sweep.guard_write = |write| interrupt::deferred(write);
         sweep
     }
 
-    fn subject<'a>(&self, path: &Path, scene: &'a Scene) -> Result<Subject<'a>> {
-        let mut subject = Subject::new(options::short_name(path, &self.scenes), scene);
+    fn subject<'a>(&self, path: &Path, name: String, scene: &'a Scene) -> Result<Subject<'a>> {
+        let mut subject = Subject::new(name, scene);
         subject.note = path.display().to_string();
         subject.reference = self.reference.as_deref().map(console::open_image).transpose()?;
         let (own, settings) = (subject.reference.as_ref().map(|it| (it.width(), it.height())), &mut subject.settings);

@@ -48,7 +48,7 @@ impl Html {
 
     /// Makes an inline SVG of a plot.
     pub fn plot(plot: &Plot) -> Self {
-        Self(Plot::svg(std::slice::from_ref(plot)))
+        Self(Plot::svg(&[std::slice::from_ref(plot)]).0)
     }
 
     /// Returns a whole page, which needs no other file and no network.

@@ -2,11 +2,13 @@
 
 mod html;
 mod plot;
+mod sheet;
 mod table;
 
 pub use crate::markup::printable;
 pub use html::Html;
 pub use plot::{Axis, Mark, Plot, Series};
+pub use sheet::Sheet;
 pub use table::{Cell, Table};
 
 /// Formats a number to three significant digits, with an exponent only where it would be long.

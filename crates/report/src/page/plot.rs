@@ -7,18 +7,31 @@ use plotters::{coord::Shift, prelude::*};
 use super::printable;
 
 /// The width of a plot: about twice its size on a screen, because `plotters` rounds to whole units.
-const WIDTH: u32 = 900;
+pub(super) const WIDTH: u32 = 900;
+/// That width in a file: one column of a paper, in which the labels have 8.5 points.
+const COLUMN_MILLIMETRES: f64 = 84.0;
 const CHART_HEIGHT: u32 = 700;
 const LEGEND_ROW: u32 = 40;
 const FONT: (&str, u32) = ("sans-serif", 32);
 const LINE_WIDTH: u32 = 4;
 /// The longest label that fits half the width.
-const SHORT_LABEL: usize = 26;
+const SHORT_LABEL: usize = 22;
 /// The series' colours: grey, then Okabe and Ito's, which stay apart for the colour-blind, then three of Paul Tol's.
 const COLORS: [u32; 10] =
     [0x555555, 0xe69f00, 0x009e73, 0x0072b2, 0xcc79a7, 0xd55e00, 0x56b4e9, 0x332288, 0x999933, 0x882255];
 /// The lengths of a dash and a gap, for every pattern but the first, which is solid.
-const DASHES: [(u32, u32); 3] = [(16, 10), (4, 8), (30, 8)];
+const DASHES: [(u32, u32); 5] = [(16, 10), (4, 8), (30, 8), (9, 5), (6, 16)];
+/// The corners of the markers, which tell curves apart in grey. After these come the same again, but hollow.
+const MARKERS: [&[(i32, i32)]; 5] = [
+    &[(10, 0), (7, 7), (0, 10), (-7, 7), (-10, 0), (-7, -7), (0, -10), (7, -7)],
+    &[(9, 9), (-9, 9), (-9, -9), (9, -9)],
+    &[(0, -13), (12, 8), (-12, 8)],
+    &[(13, 0), (0, 13), (-13, 0), (0, -13)],
+    &[(0, 13), (12, -8), (-12, -8)],
+];
+/// A curve of more points gets small dots.
+const MOST_MARKED: usize = 14;
+const KEY_WIDTH: i32 = 76;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -47,7 +60,7 @@ pub struct Axis {
 pub struct Series {
     /// The curve's name in the legend.
     pub label: String,
-    /// The index of the curve's colour.
+    /// The index of the curve's colour and marker.
     pub color: usize,
     /// The index of the curve's dash pattern, of which 0 is a solid line.
     pub pattern: usize,
@@ -67,18 +80,28 @@ pub struct Mark {
 }
 
 impl Plot {
-    /// Draws the plots side by side, as one SVG picture.
-    pub fn svg(plots: &[Self]) -> String {
-        let rows = plots.iter().map(|plot| plot.series.len().div_ceil(plot.legend_columns())).max().unwrap_or(0);
-        let size = (WIDTH * plots.len() as u32, CHART_HEIGHT + LEGEND_ROW * rows as u32 + LEGEND_ROW / 2);
-        let mut svg = String::new();
+    /// Draws rows of plots as one SVG file, in which each is as wide as one column of a paper.
+    pub fn figure(rows: &[Vec<Self>]) -> String {
+        let (svg, size) = Self::svg(&Vec::from_iter(rows.iter().map(Vec::as_slice)));
+        in_columns(&svg, size)
+    }
+
+    /// Returns the picture and its size.
+    pub(crate) fn svg(rows: &[&[Self]]) -> (String, [u32; 2]) {
+        let lines = rows.iter().copied().flatten().map(|plot| plot.series.len().div_ceil(plot.legend_columns())).max();
+        let height = CHART_HEIGHT + LEGEND_ROW * lines.unwrap_or(0) as u32 + LEGEND_ROW / 2;
+        let grid = (rows.len().max(1), rows.iter().map(|row| row.len()).max().unwrap_or(0).max(1));
+        let (mut svg, size) = (String::new(), [WIDTH * grid.1 as u32, height * grid.0 as u32]);
         let draw = |root: Area| {
             root.fill(&WHITE)?;
-            plots.iter().zip(root.split_evenly((1, plots.len()))).try_for_each(|(plot, area)| plot.draw(&area))?;
+            for (row, areas) in rows.iter().zip(root.split_evenly(grid).chunks(grid.1)) {
+                row.iter().zip(areas).try_for_each(|(plot, area)| plot.draw(area))?;
+            }
             root.present()
         };
-        draw(SVGBackend::with_string(&mut svg, size).into_drawing_area()).expect("drawing in memory cannot fail");
-        svg
+        draw(SVGBackend::with_string(&mut svg, size.into()).into_drawing_area())
+            .expect("drawing in memory cannot fail");
+        (svg, size)
     }
 
     fn draw(&self, area: &Area) -> Drawn {
@@ -116,7 +139,7 @@ impl Plot {
             let (left, top) = area.get_base_pixel();
             let places: Vec<_> = places.into_iter().map(|(x, y)| (x - left, y - top)).collect();
             series.draw_line(area, places.clone())?;
-            places.into_iter().try_for_each(|at| area.draw(&Circle::new(at, 6, series.color().filled())))?;
+            places.into_iter().try_for_each(|at| series.draw_marker(area, at))?;
         }
         self.draw_legend(&below)
     }
@@ -129,9 +152,10 @@ impl Plot {
         let columns = self.legend_columns();
         self.series.iter().enumerate().try_for_each(|(index, series)| {
             let (x, y) =
-                (30 + (index % columns) as i32 * WIDTH as i32 / 2, (index / columns) as i32 * LEGEND_ROW as i32);
-            series.draw_line(area, vec![(x, y + 16), (x + 44, y + 16)])?;
-            area.draw(&Text::new(printable(&series.label), (x + 54, y + 4), FONT))
+                (10 + (index % columns) as i32 * WIDTH as i32 / 2, (index / columns) as i32 * LEGEND_ROW as i32);
+            series.draw_line(area, vec![(x, y + 16), (x + KEY_WIDTH, y + 16)])?;
+            series.draw_marker(area, (x + KEY_WIDTH / 2, y + 16))?;
+            area.draw(&Text::new(printable(&series.label), (x + KEY_WIDTH + 10, y + 4), FONT))
         })
     }
 }
@@ -146,10 +170,19 @@ impl Series {
         RGBColor(red, green, blue)
     }
 
+    fn draw_marker(&self, area: &Area, (x, y): (i32, i32)) -> Drawn {
+        if self.marks.len() > MOST_MARKED {
+            return area.draw(&Circle::new((x, y), 6, self.color().filled()));
+        }
+        let corners = Vec::from_iter(MARKERS[self.color % MARKERS.len()].iter().map(|it| (x + it.0, y + it.1)));
+        let is_hollow = self.color / MARKERS.len() % 2 == 1;
+        area.draw(&Polygon::new(corners.clone(), if is_hollow { WHITE } else { self.color() }))?;
+        area.draw(&PathElement::new([&corners[..], &corners[..2]].concat(), self.color().stroke_width(3)))
+    }
+
     fn draw_line(&self, area: &Area, places: Vec<(i32, i32)>) -> Drawn {
         let style = self.color().stroke_width(LINE_WIDTH);
-        // When the colours run out, they come round again in another pattern.
-        match (self.pattern + self.color / COLORS.len()).checked_sub(1).map(|index| DASHES[index % DASHES.len()]) {
+        match (self.pattern % (DASHES.len() + 1)).checked_sub(1).map(|index| DASHES[index]) {
             None => area.draw(&PathElement::new(places, style)),
             Some((dash, gap)) => area.draw(&plotters::element::DashedPathElement::new(places, dash, gap, style)),
         }
@@ -178,6 +211,16 @@ impl Axis {
         }
         ticks.iter().copied().step_by(ticks.len().div_ceil(MOST).max(1)).collect()
     }
+}
+
+/// Gives an SVG picture of this size its size on paper.
+pub(super) fn in_columns(svg: &str, [width, height]: [u32; 2]) -> String {
+    let [across, down] = [width, height].map(|it| f64::from(it) * COLUMN_MILLIMETRES / f64::from(WIDTH));
+    svg.replacen(
+        &format!(r#"width="{width}" height="{height}""#),
+        &format!(r#"width="{across:.1}mm" height="{down:.1}mm""#),
+        1,
+    )
 }
 
 /// Returns the range of the values with a margin, so that it is never empty.

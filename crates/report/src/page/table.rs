@@ -1,4 +1,4 @@
-//! One table, as aligned text, as CSV or as HTML.
+//! One table, as aligned text, as CSV, as HTML or as LaTeX.
 
 use std::io::{self, Write};
 
@@ -99,9 +99,38 @@ impl Table {
         Html::element("div class=scroll", [table])
     }
 
+    /// Formats the table as a `tabular` for the package booktabs, after a comment.
+    pub fn latex(&self, comment: &str) -> String {
+        let line =
+            |cells: Vec<String>| format!("{} \\\\\n", Vec::from_iter(cells.iter().map(|it| latex(it))).join(" & "));
+        let columns = String::from_iter((0..self.headings.len()).map(|it| if self.is_text(it) { 'l' } else { 'r' }));
+        let head = line(self.headings.iter().map(|&heading| heading.into()).collect());
+        let rows = String::from_iter(self.rows.iter().map(|row| line(row.iter().map(Cell::shown).collect())));
+        let body = format!("\\toprule\n{head}\\midrule\n{rows}\\bottomrule");
+        format!("% {}\n\\begin{{tabular}}{{{columns}}}\n{body}\n\\end{{tabular}}\n", printable(comment))
+    }
+
     fn is_text(&self, column: usize) -> bool {
         self.rows.iter().any(|row| matches!(row[column], Cell::Text(_)))
     }
+}
+
+/// Escapes text. Brackets and stars go in braces, since the end of the row before would take them as its options.
+fn latex(text: &str) -> String {
+    let escaped = |letter| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
+        '[' | ']' | '*' | '"' => format!("{{{letter}}}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' | '>' | '|' => format!("${letter}$"),
+        '×' => "$\\times$".into(),
+        '÷' => "$\\div$".into(),
+        '–' => "--".into(),
+        '\u{fffd}' => "?".into(),
+        _ => letter.to_string(),
+    };
+    text.chars().map(escaped).collect()
 }
 
 #[cfg(test)]
@@ -118,6 +147,14 @@ mod tests {
         table(&["=1+1", " @a", "-b", "c,\"d\""]).write_csv(&mut bytes).unwrap();
         let expected = "name,x\n'=1+1,-0.12345\n' @a,-0.12345\n'-b,-0.12345\n\"c,\"\"d\"\"\",-0.12345\n";
         assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+    }
+
+    #[test]
+    fn latex_takes_no_command_from_a_cell() {
+        let text = table(&["[a_b]\\input{x}^^5c 5%"]).latex("one\n\\two");
+        assert!(text.starts_with("% one\u{fffd}\\two\n\\begin{tabular}{lr}\n\\toprule\nname & x \\\\\n"), "{text}");
+        let cell = r"{[}a\_b{]}\textbackslash{}input\{x\}\textasciicircum{}\textasciicircum{}5c 5\% & -0.123 \\";
+        assert!(text.contains(cell), "{text}");
     }
 
     #[test]

@@ -110,7 +110,7 @@ fn power_plot(title: &str, powers: &[f64]) -> String {
         series("these points", 3, 0, (1..).zip(powers).map(|(frequency, &power)| mark(frequency, power)).collect()),
     ];
     let [x, y] = ["frequency", "power"].map(|label| Axis { label, ticks: Vec::new() });
-    format!(r#"<g transform="translate(0 50)">{}</g>"#, Plot::svg(&[Plot { title: title.into(), x, y, series }]))
+    format!(r#"<g transform="translate(0 50)">{}</g>"#, Plot::svg(&[&[Plot { title: title.into(), x, y, series }]]).0)
 }
 
 /// Lays the panels out under a title, as a whole SVG file.

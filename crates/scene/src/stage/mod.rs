@@ -31,7 +31,7 @@ pub(super) fn stage(path: &Path, asset: Asset, warnings: Vec<String>) -> Result<
         None => outline.frame(bounds).map_err(|cause| Error::in_file(path, cause))?,
     };
     if !is_lit {
-        lights.push(studio::light(&camera));
+        lights.push(studio::light(&camera, &shapes, &materials));
     }
     let mut settings = Settings::default();
     if let Some(aspect) = aspect {

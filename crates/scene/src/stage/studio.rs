@@ -9,7 +9,10 @@ use std::{
 use glam::{DMat3, Vec3};
 
 use crate::{
-    description::{Bitmap, Camera, Color, Geometry, Light, Pattern, Shape, Texels, TexturedValue},
+    description::{
+        Bitmap, Camera, Color, Conductor, Dielectric, Geometry, Light, Material, Model, Pattern, Shape, Texels,
+        TexturedValue,
+    },
     placement::Extent,
 };
 
@@ -25,12 +28,19 @@ const LAMPS: [(Vec3, f32, Color); 3] = [
     (Vec3::new(0.6, 0.8, -0.25), 30.0, Color::splat(2.5)),
 ];
 
+/// Mirrors and glass show only what is around them. For a model of nothing else, this is the gradient of the logarithm
+/// of the backdrop, so that each face shows another brightness.
+const GRADIENT: Vec3 = Vec3::new(-0.6, 1.2, 0.9);
+/// A surface up to this width of its lobe would hardly catch the lamps.
+const SHARP_ALPHA: f32 = 0.1;
+
 /// Returns the studio as an environment map that turns with the camera.
-pub(super) fn light(camera: &Camera) -> Light {
+pub(super) fn light(camera: &Camera, shapes: &[Shape], materials: &[Material]) -> Light {
+    let gradient = if shapes.iter().all(|it| is_sharp(&materials[it.material])) { GRADIENT } else { Vec3::ZERO };
     let texel = |at: u32| {
         let azimuth = TAU * ((at % WIDTH) as f32 + 0.5) / WIDTH as f32;
         let polar = PI * ((at / WIDTH) as f32 + 0.5) / HEIGHT as f32;
-        radiance(Vec3::new(polar.sin() * azimuth.sin(), polar.cos(), -polar.sin() * azimuth.cos()))
+        radiance(Vec3::new(polar.sin() * azimuth.sin(), polar.cos(), -polar.sin() * azimuth.cos()), gradient)
     };
     let texels = Texels::Floats { colors: (0..WIDTH * HEIGHT).map(texel).collect(), alpha: None };
     let [x, y, z] = [0, 1, 2].map(|axis| camera.to_world.matrix3.col(axis).normalize());
@@ -38,12 +48,28 @@ pub(super) fn light(camera: &Camera) -> Light {
     Light::environment(Color::ONE, map, DMat3::from_cols(x, y, z))
 }
 
-fn radiance(direction: Vec3) -> Color {
+fn is_sharp(material: &Material) -> bool {
+    let alpha = match &material.model {
+        Model::Conductor(Conductor { roughness, .. }) | Model::Dielectric(Dielectric { roughness, .. }) => {
+            roughness.alpha.mean().x
+        }
+        Model::MetallicRoughness(it)
+            if it.metallic.is(1.0) || it.layers.as_ref().is_some_and(|it| it.transmission.is(1.0)) =>
+        {
+            it.roughness.mean().x.powi(2)
+        }
+        Model::ThinDielectric(_) => 0.0,
+        _ => 1.0,
+    };
+    alpha <= SHARP_ALPHA
+}
+
+fn radiance(direction: Vec3, gradient: Vec3) -> Color {
     let glow = |&(axis, radius, color): &(Vec3, f32, Color)| {
         let inside = (2.0 - 2.0 * direction.angle_between(axis) / radius.to_radians()).clamp(0.0, 1.0);
         color * inside * inside * (3.0 - 2.0 * inside)
     };
-    BACKDROP + LAMPS.iter().map(glow).sum::<Color>()
+    BACKDROP * gradient.dot(direction).exp() + LAMPS.iter().map(glow).sum::<Color>()
 }
 
 /// Returns whether the model's emitters are meant to light it, and are not just details that glow. In a file with a

@@ -55,8 +55,9 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let camera = faults.keep(root.optional("camera", |camera| camera::read(camera.table("the camera")?))).flatten();
     let (mut settings, mut conventions) = (Settings::default(), Default::default());
     faults.keep(root.optional("film", |film| settings::read_film(film.table("the film")?, &mut settings)));
-    let sampler = root
-        .optional("render", |render| settings::read_render(render.table("[render]")?, &mut settings, &mut conventions));
+    let sampler = root.optional("render", |render| {
+        settings::read_render((render.table("[render]")?, folder), &mut settings, &mut conventions)
+    });
     let sampler = faults.keep(sampler).flatten().flatten();
     let mut textures = TextureReader { folder, bitmaps: Default::default() };
     let media = root.optional("media", |table| Media::read(table, folder, &mut faults))?.unwrap_or_default();

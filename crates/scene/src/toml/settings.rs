@@ -1,7 +1,9 @@
 //! The `[film]` and `[render]` tables.
 
+use std::path::Path;
+
 use evenlight_image::{Layer, MAX_SIDE};
-use evenlight_io::Result;
+use evenlight_io::{Result, paths};
 
 use super::{table::Table, value::Value};
 use crate::{Guiding, Profile, Settings, description::Conventions};
@@ -26,7 +28,7 @@ pub(super) fn read_film(table: Table, settings: &mut Settings) -> Result<()> {
 
 /// Reads `[render]` into the settings and the conventions, and returns the sampler's name.
 pub(super) fn read_render(
-    table: Table,
+    (table, folder): (Table, &Path),
     settings: &mut Settings,
     conventions: &mut Conventions,
 ) -> Result<Option<String>> {
@@ -38,7 +40,7 @@ pub(super) fn read_render(
     settings.max_depth = table.optional("max_depth", max_depth)?.unwrap_or(settings.max_depth);
     let modes = [("auto", Guiding::Auto), ("on", Guiding::On), ("off", Guiding::Off)];
     settings.guiding = table.optional("guiding", |mode| mode.choice("guiding", &modes))?.unwrap_or(settings.guiding);
-    table.optional("sampler", sampler)
+    table.optional("sampler", |name| sampler(name, folder))
 }
 
 /// Reads a depth, of which −1 is unlimited.
@@ -46,7 +48,19 @@ fn max_depth(value: Value) -> Result<Option<u32>> {
     Ok(u32::try_from(value.integer(-1..=i64::from(u32::MAX))?).ok())
 }
 
-fn sampler(value: Value) -> Result<String> {
-    let names: Vec<_> = evenlight_samplers::registry().iter().map(|entry| (entry.name(), entry.name())).collect();
-    value.choice("sampler", &names).map(str::to_owned)
+/// Reads any name that `--sampler` takes. A file is found from `folder`.
+fn sampler(value: Value, folder: &Path) -> Result<String> {
+    let text = value.file_name()?;
+    let Some((kind, rest)) = text.trim().split_once(':') else {
+        let names = Vec::from_iter(evenlight_samplers::registry().iter().map(|entry| (entry.name(), entry.name())));
+        return value.choice("sampler", &names).map(str::to_owned);
+    };
+    let path = match kind.to_ascii_lowercase().as_str() {
+        // A pattern is the name of no file.
+        "file" if rest.contains('{') => folder.join(rest.replace('\\', "/")),
+        "file" | "sobol" => paths::resolve_file(folder, rest).map_err(|cause| value.blame(cause))?,
+        _ => return evenlight_samplers::parse(text.trim()).map(|_| text.trim().into()).map_err(|it| value.blame(it)),
+    };
+    let path = path.to_str().ok_or_else(|| value.blame("the path of a sampler's file must be UTF-8"))?;
+    Ok(format!("{}:{path}", kind.to_ascii_lowercase()))
 }

@@ -35,6 +35,13 @@ pub fn read_points(path: impl AsRef<Path>) -> Result<Points> {
 /// Does what [`read_points`] does, and also returns a warning wherever the file can be read in two ways.
 #[doc(hidden)]
 pub fn read_points_with_warnings(path: &Path) -> Result<(Points, Vec<String>)> {
+    let (sets, warnings) = read_sets(path)?;
+    let cause = "the array has 3 axes, and only `file:` takes replicates; save one with the shape (points, dimensions)";
+    <[Points; 1]>::try_from(sets).map(|[points]| (points, warnings)).map_err(|_| Error::in_file(path, cause))
+}
+
+/// Does the same, but also takes an array of the shape (replicates, points, dimensions).
+pub(crate) fn read_sets(path: &Path) -> Result<(Vec<Points>, Vec<String>)> {
     let unreadable = |cause| Error::unreadable(path, cause);
     let (mut file, size) = text::open(path, MAX_POINT_BYTES).map_err(unreadable)?;
     let mut magic = Vec::new();
@@ -45,10 +52,12 @@ pub fn read_points_with_warnings(path: &Path) -> Result<(Points, Vec<String>)> {
     if magic.starts_with(ZIP_MAGIC) {
         return Err(Error::in_file(path, "this is an archive, such as .npz or .xlsx; save the points as .npy or CSV"));
     }
-    table::read(&Source::read(path, MAX_POINT_BYTES).map_err(|error| match paths::extension(path).as_str() {
-        "npy" if error.kind() == ErrorKind::InvalidFile => {
-            Error::in_file(path, "this is not a NumPy file; write it with numpy.save")
-        }
-        _ => error,
-    })?)
+    let (points, warnings) =
+        table::read(&Source::read(path, MAX_POINT_BYTES).map_err(|error| match paths::extension(path).as_str() {
+            "npy" if error.kind() == ErrorKind::InvalidFile => {
+                Error::in_file(path, "this is not a NumPy file; write it with numpy.save")
+            }
+            _ => error,
+        })?)?;
+    Ok((vec![points], warnings))
 }

@@ -8,48 +8,62 @@ use half::f16;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const MAX_HEADER_BYTES: u32 = 1 << 20;
+const MAX_SETS: usize = 1 << 20;
 
 /// The type and the shape of an array.
 struct Header {
     value_bytes: usize,
     big_endian: bool,
     by_column: bool,
+    /// The number of sets of points, which is 1 unless the array has three axes.
+    sets: usize,
     rows: usize,
     columns: usize,
 }
 
 /// Reads what follows the magic bytes in a file of `size` bytes.
-pub(super) fn read(file: impl Read, size: u64) -> io::Result<Points> {
+pub(super) fn read(file: impl Read, size: u64) -> io::Result<Vec<Points>> {
     let mut file = BufReader::with_capacity(1 << 16, file);
     let (text, start) = read_header(&mut file).map_err(|cause| match cause.kind() {
         ErrorKind::UnexpectedEof => io::Error::other("the file ends inside its NumPy header"),
         _ => cause,
     })?;
-    let Header { value_bytes, big_endian, by_column, rows, columns } = parse(&text).map_err(io::Error::other)?;
-    let (needed, present) =
-        ((rows as u128 * columns as u128).saturating_mul(value_bytes as u128), size - start.min(size));
+    let Header { value_bytes, big_endian, by_column, sets, rows, columns } = parse(&text).map_err(io::Error::other)?;
+    let needed = [sets, rows, columns].iter().fold(value_bytes as u128, |size, &it| size.saturating_mul(it as u128));
+    let present = size - start.min(size);
     if needed != present.into() {
+        let rows = sets.saturating_mul(rows);
         return Err(io::Error::other(format!(
             "{rows} rows of {columns} values take {needed} bytes, but {present} follow the header"
         )));
     }
-    let mut values = Vec::new();
-    values.try_reserve_exact(rows * columns)?;
-    values.resize(rows * columns, 0.0);
-    for index in 0..values.len() {
+    let mut tables = vec![Vec::new(); sets];
+    for values in &mut tables {
+        values.try_reserve_exact(rows * columns)?;
+        values.resize(rows * columns, 0.0);
+    }
+    for index in 0..sets * rows * columns {
         let mut bytes = [0; 8];
         file.read_exact(&mut bytes[..value_bytes])?;
         if big_endian {
             bytes[..value_bytes].reverse();
         }
         let bits = u64::from_le_bytes(bytes);
-        values[if by_column { index % rows * columns + index / rows } else { index }] = match value_bytes {
+        let (set, place) = match by_column {
+            true => (index % sets, index / sets % rows * columns + index / sets / rows),
+            false => (index / (rows * columns), index % (rows * columns)),
+        };
+        tables[set][place] = match value_bytes {
             2 => f16::from_bits(bits as u16).into(),
             4 => f32::from_bits(bits as u32).into(),
             _ => f64::from_bits(bits),
         };
     }
-    Points::new(columns, values).map_err(io::Error::other)
+    let checked = |(set, values)| {
+        let place = if sets > 1 { format!("replicate {}: ", set + 1) } else { String::new() };
+        Points::new(columns, values).map_err(|cause| io::Error::other(format!("{place}{cause}")))
+    };
+    tables.into_iter().enumerate().map(checked).collect()
 }
 
 /// Reads the header's dictionary, and returns it with the offset of the array.
@@ -93,11 +107,13 @@ fn parse(text: &str) -> Result<Header, String> {
     // Python 2 wrote long integers as `16L`.
     let sizes = shape.ok_or_else(|| invalid("shape"))?.0.split_terminator(',').map(|size| size.trim_end_matches('L'));
     let sizes: Vec<usize> = sizes.map(str::parse).collect::<Result<_, _>>().map_err(|_| invalid("shape"))?;
-    let (rows, columns) = match sizes[..] {
-        [0] | [0, _] | [_, 0] => return Err("there are no points: the array is empty".into()),
-        [rows] => (rows, 1),
-        [rows, columns] => (rows, columns),
+    let [sets, rows, columns] = match sizes[..] {
+        _ if sizes.contains(&0) => return Err("there are no points: the array is empty".into()),
+        [rows] => [1, rows, 1],
+        [rows, columns] => [1, rows, columns],
+        [..=MAX_SETS, _, _] => [sizes[0], sizes[1], sizes[2]],
+        [_, _, _] => return Err(format!("the array has over the limit of {MAX_SETS} replicates")),
         _ => return Err(format!("the array has {} axes; save it with the shape (points, dimensions)", sizes.len())),
     };
-    Ok(Header { value_bytes, big_endian: kind.starts_with('>'), by_column, rows, columns })
+    Ok(Header { value_bytes, big_endian: kind.starts_with('>'), by_column, sets, rows, columns })
 }

@@ -1,0 +1,141 @@
+//! The SZ sequences.
+
+use std::sync::LazyLock;
+
+use fearless_simd::prelude::*;
+
+use crate::{
+    Batch, PointSet, Request, Result, SLOT_DIMENSIONS,
+    digital::{OWEN_FIRST, nested_groups},
+    directions::{Matrix, product},
+    hash::{Key, Keys, Purpose},
+    lanes::{self, Columns, Kernel, impl_sampler},
+    net::ScrambledNet,
+    shuffle::nested,
+};
+
+/// The SZ sequence of Ahmed, Pharr, Ostromoukhov and Huang (2025), Owen-scrambled. Each aligned pair of dimensions is a
+/// (0, 2)-sequence in base 2, each slot a (0, 4)-sequence in base 4, and each block of four slots a (0, 16)-sequence in
+/// base 16. So at 256 points every pair of a block's dimensions fills a 16 × 16 grid.
+///
+/// Each block after the first takes its points in a nested random order. A point does not depend on the count.
+///
+/// The first 16 points of the plain sequence are the same in every slot, which would double the noise of some
+/// integrands. So in a render each pixel also permutes the base-16 digits of each slot, in a way that keeps all of the
+/// properties above.
+///
+/// A point set has any count, best a power of two, and up to 65,536 dimensions. It takes every scramble; the usual one
+/// is `owen`. The seed picks the orders of the later blocks even under `none`.
+///
+/// ```
+/// use evenlight_samplers::{Points, Request, Sz};
+///
+/// let points = Points::generate(&Sz, &Request::new(256, 16))?;
+/// assert_eq!(points.rows().filter(|point| point[1] < 0.0625 && point[14] < 0.0625).count(), 1);
+/// # Ok::<(), evenlight_samplers::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sz;
+
+impl_sampler!(
+    Sz,
+    "sz",
+    fill,
+    fn point_set(&self, request: &Request) -> Result<Box<dyn PointSet + '_>> {
+        let scramble = request.check(self.name(), Request::MAX_DIMENSIONS, OWEN_FIRST)?;
+        Ok(nested_groups(&*MATRICES, request, scramble))
+    }
+);
+
+const BLOCK: usize = 16;
+const BLOCK_SLOTS: u32 = (BLOCK / SLOT_DIMENSIONS) as u32;
+
+/// The matrices that multiply by a basis of GF(16), each with its side and its columns. The first is GF(2)'s 1, and the
+/// second generates GF(4). The others are [[0, e], [ωe, e]], where e is 1 or ω.
+const BASIS: [(usize, [u32; 4]); 4] = [
+    (1, [1, 0, 0, 0]),
+    (2, [0b10, 0b11, 0, 0]),
+    (4, [0b1000, 0b1100, 0b0101, 0b1010]),
+    (4, [0b1100, 0b0100, 0b1010, 0b1111]),
+];
+
+/// Dimension d has the product of the Pascal matrices of the basis, over the set bits of d.
+static MATRICES: LazyLock<[Matrix; BLOCK]> = LazyLock::new(|| {
+    std::array::from_fn(|dimension| {
+        let factors = (0..BASIS.len()).filter(|bit| dimension >> bit & 1 == 1).map(|bit| pascal(BASIS[bit]));
+        factors.fold(std::array::from_fn(|bit| 1 << bit), |left: Matrix, right| right.map(|it| product(&left, it)))
+    })
+});
+
+/// Returns the matrix that has the block C(j, i) Xʲ⁻ⁱ at (i, j).
+fn pascal((side, element): (usize, [u32; 4])) -> Matrix {
+    std::array::from_fn(|column| {
+        let (j, unit) = (column / side, 1 << (column % side));
+        let block = |i: usize| (i..j).fold(unit, |power, _| product(&element, power)) << (i * side);
+        // By Lucas's theorem, these are the odd binomial coefficients.
+        (0..=j).filter(|i| i & j == *i).map(block).sum()
+    })
+}
+
+fn fill(batch: &Batch, columns: Columns) {
+    let (block, slot) = (batch.slot / BLOCK_SLOTS, (batch.slot % BLOCK_SLOTS) as usize);
+    let mut keys = Keys::new(batch.seed, Purpose::Values, batch.slot);
+    let mut matrices = MATRICES.as_chunks::<SLOT_DIMENSIONS>().0[slot];
+    // The kernel folds the odd dimensions again, unless it folds the even ones instead.
+    for odd in [1, 3] {
+        matrices[odd] = matrices[odd].map(|column| column ^ (column >> 1 & EVEN_BITS));
+    }
+    let order = (block > 0).then(|| Keys::new(batch.seed, Purpose::Reuse, block).key());
+    lanes::run(
+        &Slot { net: ScrambledNet::new(&matrices, batch.count, &mut keys), order, key: keys.key() },
+        batch,
+        columns,
+    );
+}
+
+/// The first bit of each base-4 digit, the first base-4 digit of each base-16 one, and the first bit of that.
+const EVEN_BITS: u32 = 0x5555_5555;
+const EVEN_PAIRS: u32 = 0x3333_3333;
+const FIRST_BITS: u32 = 0x1111_1111;
+
+/// With its odd dimensions unfolded, the net is Faure's in base 4.
+struct Slot {
+    net: ScrambledNet,
+    order: Option<Key>,
+    key: Key,
+}
+
+impl Kernel for Slot {
+    #[inline(always)]
+    fn fractions<S: Simd>(
+        &self,
+        simd: S,
+        pixel: S::u32s,
+        mut index: S::u32s,
+        wanted: [bool; SLOT_DIMENSIONS],
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
+        if let Some(order) = self.order {
+            index = nested(simd, index, order.rehash::<S>(pixel));
+        }
+        let (mut point, bits) = (self.net.digits(simd, index), self.key.rehash::<S>(pixel));
+        let (once, turned) = (spread::<S>(bits) & EVEN_PAIRS, spread::<S>(bits << 1));
+        let folds = [spread::<S>(bits << 2) & EVEN_BITS, spread::<S>(bits << 3) & EVEN_BITS];
+        for (dimension, digits) in point.iter_mut().enumerate() {
+            if wanted[dimension] {
+                // Each even base-4 digit gains a random multiple of the next, which only reorders the slot's points.
+                let (next, last) = (*digits >> 2, (*digits >> 3) & FIRST_BITS);
+                let sheared = *digits ^ (next & once) ^ ((last | ((next & FIRST_BITS) ^ last) << 1) & turned);
+                // One dimension of each pair adds the second bit of each base-4 digit to the first.
+                let fold = if dimension % 2 == 0 { folds[dimension / 2] } else { folds[dimension / 2] ^ EVEN_BITS };
+                *digits = self.net.scrambled::<S>(pixel, dimension, sheared ^ ((sheared >> 1) & fold));
+            }
+        }
+        point
+    }
+}
+
+/// Copies the highest bit to all.
+#[inline(always)]
+fn spread<S: Simd>(bits: S::u32s) -> S::u32s {
+    (bits.cast_signed() >> 31).cast_unsigned()
+}
