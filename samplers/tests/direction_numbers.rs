@@ -24,6 +24,22 @@ fn joe_and_kuos_rows_give_sobol_however_they_are_saved() {
 }
 
 #[test]
+fn a_table_may_count_from_0_and_have_degrees_over_31() {
+    let request = Request::new(1024, 4);
+    for first in ["", "0 0 0\n"] {
+        let text = format!("# d s a m_i\n{first}1 1 0 1\n2 2 1 1 3\n3 3 1 1 3 1\n");
+        let sampler = CustomSobol::from_direction_numbers(&text).unwrap();
+        assert!(Points::generate(&sampler, &request) == Points::generate(&Sobol, &request), "{text:?}");
+    }
+    // These initial numbers are the rows of Pascal's triangle, as in Sobol's second dimension.
+    let rows = std::iter::successors(Some(1_u64), |row| Some(row ^ row << 1));
+    let initial: String = rows.take(40).map(|row| format!(" {row}")).collect();
+    let sampler = CustomSobol::from_direction_numbers(&format!("1 40 {}{initial}", 1_u64 << 38)).unwrap();
+    let request = Request::new(1024, 2);
+    assert_eq!(Points::generate(&sampler, &request), Points::generate(&Sobol, &request));
+}
+
+#[test]
 fn rendering_pads_and_reuses_a_short_table() {
     let sampler = CustomSobol::from_direction_numbers(TABLE).unwrap();
     assert_eq!(t_value(&point_sets(&sampler, 0, 256, 2, 1)[0], 0, 1), 0);
@@ -43,8 +59,8 @@ fn a_bad_row_is_named_with_its_cause() {
         ("2 1 0 x", "line 1: `x` is not a whole number"),
         ("d s a m\r\n\r\n2 1", "line 3: expected a dimension"),
         ("2 1 0 1\n4 2 1 1 3", "line 2: expected dimension 3, not 4"),
-        ("2 0 0", "line 1: the degree must be from 1 to 31"),
-        ("2 32 0", "line 1: the degree must be from 1 to 31"),
+        ("2 0 0", "line 1: the degree must be from 1 to 64"),
+        ("2 65 0", "line 1: the degree must be from 1 to 64"),
         ("2 2 2 1 3", "line 1: the coefficients of degree 2 must be below 2"),
         ("2 2 1 1", "line 1: degree 2 needs as many initial numbers, not 1"),
         ("2 2 1 1 2", "line 1: initial number 2 must be odd and below 4"),

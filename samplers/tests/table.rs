@@ -69,3 +69,19 @@ fn without_a_scramble_the_points_are_the_table_and_no_more() {
     assert_eq!(Points::generate(&sampler, &Request::new(10, 3).with_scramble(Scramble::None)), Ok(points));
     assert_eq!(refusal(&sampler, 11, 3), "table has 10 points, too few for 11 samples");
 }
+
+#[test]
+fn each_pixel_takes_one_whole_replicate_and_all_are_taken_alike() {
+    // A shift keeps the step between two points, which tells the replicates apart.
+    let set = |step: f64| Points::new(6, [[0.0; 6], [step; 6]].concat()).unwrap();
+    let sampler = TableSampler::with_replicates("sets".into(), [0.1, 0.2, 0.3].map(set).into()).unwrap();
+    let steps = |slot| {
+        let sets = point_sets(&sampler, 0, 2, slot, 3000);
+        let step = |set: &Vec<[f64; 4]>| (set[1][1] - set[0][1]).abs().min(1.0 - (set[1][1] - set[0][1]).abs());
+        Vec::from_iter(sets.iter().map(|set| (step(set) * 10.0).round() as u32))
+    };
+    let first = steps(0);
+    assert_eq!(first, steps(1));
+    assert!(looks_uniform(&[1, 2, 3].map(|step| first.iter().filter(|&&it| it == step).count() as u32)));
+    assert!(TableSampler::with_replicates("sets".into(), vec![set(0.1), generate(&Sobol, 4, 6, 0)]).is_err());
+}

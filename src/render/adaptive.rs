@@ -137,7 +137,7 @@ impl Adaptive<'_> {
             if self.settings.replicates == 1 || self.settings.target_error.is_some() && left > 0.0 {
                 let taps_of = |at| self.layout.splats.as_ref()?.0.taps_of(sources.point(at), &self.words);
                 let (seed, wanted) = (self.seed(0, class), (self.tried() * members.len()).div_ceil(sources.len()));
-                let trial = Trial::new((sources, &self.pilot, scheduler), seed, (&finished, &taps_of), wanted);
+                let trial = Trial::new((sources, &self.pilot, scheduler), seed, (&finished, taps_of), wanted);
                 self.trials.push((trial, shares.variance(scale) * members.len() as f64));
             }
             paths += shares.count(scale) * members.len() as f64;

@@ -22,7 +22,7 @@ use crate::{
 };
 
 /// Each of the two measurements takes the image's count over this, within these bounds.
-const COUNT_OVER_PILOT: u32 = 32;
+const COUNT_OVER_PILOT: u32 = 64;
 const COUNTS: [u32; 2] = [4, 64];
 /// A denominator near this is mostly noise. The techniques are then nearly the same, and there is nothing to gain.
 const DAMPING: f32 = 0.15;

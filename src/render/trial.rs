@@ -42,7 +42,7 @@ impl Trial {
     pub fn new(
         (sources, pilot, scheduler): (&Sources, &Pilot, &Scheduler),
         seed: u64,
-        (finished, taps_of): (&[Vec<Finished>], &dyn Fn(usize) -> Option<Vec<Vec4>>),
+        (finished, taps_of): (&[Vec<Finished>], impl Fn(usize) -> Option<Vec<Vec4>>),
         wanted: usize,
     ) -> Self {
         let (finished, count) = (finished.iter().flatten(), finished.iter().map(Vec::len).sum::<usize>().max(1));

@@ -93,9 +93,15 @@ impl Report {
         (self.studies.len() > 1).then(|| Leaderboard::new(&self.sweep, &self.studies)).flatten()
     }
 
-    /// Fails if saving into `folder` would, or saving the `figures` of these scenes, and changes nothing.
+    /// Fails if saving into `folder` would, or saving the `plot`, and changes nothing.
     #[doc(hidden)]
-    pub fn check_destinations(folder: &Path, figures: &[&Path], scenes: &[String]) -> Result<()> {
+    pub fn check_destinations(folder: &Path, plot: Option<&Path>) -> Result<()> {
+        Self::check_outputs(folder, plot.as_slice(), &[])
+    }
+
+    /// Does the same for several `figures` of these scenes.
+    #[doc(hidden)]
+    pub fn check_outputs(folder: &Path, figures: &[&Path], scenes: &[String]) -> Result<()> {
         let mut paths = [files(folder), leaderboard_files(folder)].concat();
         for &figure in figures {
             if !figure.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {

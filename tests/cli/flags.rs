@@ -44,7 +44,7 @@ fn flags_override_the_scene_which_overrides_the_defaults() {
         let report = folder.json(arguments);
         json!(["sampler", "spp", "max_depth", "seed", "strategy", "heuristic"].map(|key| &report[key]))
     };
-    assert_eq!(used("ball.toml"), json!(["sobol", 4, 16, 0, "mis", "balance"]));
+    assert_eq!(used("ball.toml"), json!(["sz", 4, 16, 0, "mis", "balance"]));
     assert_eq!(used("own.toml"), json!(["padded", 6, 3, 9, "mis", "balance"]));
     let flags = "own.toml --sampler Halton --spp 1 --spp 2 --max-depth 1 --seed 0 --strategy BSDF";
     assert_eq!(used(flags), json!(["halton", 2, 1, 0, "bsdf", "balance"]));

@@ -46,6 +46,7 @@ fn any_number_of_parts_merge_into_the_plain_file() {
         ("", 40),
         ("--sample-filter --replicates 2", 5),
         ("--size 150x130 --spp 5", 3),
+        ("--heuristic optimal --crop 9x7+5+4", 3),
         ("--sampler array-sobol", 3),
         ("--sampler array-lattice --spp 1500", 2),
     ];
@@ -174,7 +175,7 @@ fn an_array_sampler_continues_from_whole_arrays() {
 #[test]
 fn a_larger_count_continues_a_progressive_sampler_alone() {
     let folder = mixed();
-    for (sampler, replicates) in [("sobol", 1), ("independent", 3)] {
+    for (sampler, replicates) in [("sobol", 1), ("sz", 1), ("burley", 2), ("independent", 3)] {
         let render = format!("mixed.toml --sampler {sampler} --replicates {replicates}");
         [16, 16, 100]
             .into_iter()

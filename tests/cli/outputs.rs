@@ -30,7 +30,7 @@ fn a_gzipped_scene_names_its_outputs_as_the_plain_one_does() {
     file.write_all(br#"WorldBegin LightSource "infinite""#).unwrap();
     file.finish().unwrap();
     folder.succeed("sky.v2.pbrt.GZ --size 4x4");
-    assert_eq!(folder.list("renders"), ["sky.v2-sobol.exr", "sky.v2-sobol.png"]);
+    assert_eq!(folder.list("renders"), ["sky.v2-sz.exr", "sky.v2-sz.png"]);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn a_bad_output_is_refused_before_the_work() {
         folder.refuse(&format!("ball.toml {ENDLESS} -o new/good.png -o {output}"), output);
     }
     folder.write("renders", "in the way");
-    folder.refuse(&format!("ball.toml {ENDLESS}"), "ball-sobol.png");
+    folder.refuse(&format!("ball.toml {ENDLESS}"), "ball-sz.png");
 }
 
 #[test]
@@ -125,5 +125,5 @@ fn a_closed_pipe_is_no_failure() {
         let status = folder.command(arguments).stdout(writer.try_clone().unwrap()).stderr(writer).status().unwrap();
         assert!(status.success(), "render {arguments}: {status}");
     }
-    assert_eq!(folder.list("renders"), ["ball-sobol.exr", "ball-sobol.png"]);
+    assert_eq!(folder.list("renders"), ["ball-sz.exr", "ball-sz.png"]);
 }

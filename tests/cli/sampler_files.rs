@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_6, PI};
 
-use crate::support::Folder;
+use crate::support::{Folder, SCENE};
 
 #[test]
 fn a_table_of_points_renders_and_its_faults_are_named() {
@@ -70,5 +70,37 @@ fn a_subset_of_a_table_is_warned_of_and_each_count_may_have_its_own() {
     assert!(!folder.succeed(&format!("{sweep} file:set-{{n}}.npy")).stderr.contains("subset"));
     let points = |name: &str| folder.succeed(&format!("points --sampler file:{name} -n 4 -d 2")).stdout;
     assert_eq!(points("set-{n}.npy"), points("set-4.npy"));
+    assert_eq!(points("set-{spp}.npy"), points("set-4.npy"));
     folder.refuse("ball.toml --sampler file:other-{n}.npy", "no file has this name");
+}
+
+#[test]
+fn every_kind_of_name_works_in_a_scene_file_and_in_a_sweep() {
+    let folder = Folder::new();
+    folder.succeed("points --sampler halton -n 4 -d 6 -o near/set-4.npy");
+    folder.write("near/a,b.txt", "# d s a m\n1 1 0 1\n2 2 1 1 3\n");
+    let names = ["file:@set-4.npy", "file:@set-{spp}.npy", "sobol:@a,b.txt", "lattice:1,3", "lattice:korobov", "pmj02"];
+    for name in names {
+        let [beside, from_here] = ["", "near/"].map(|folder| name.replace('@', folder));
+        folder.write("near/ball.toml", &SCENE.replace("spp = 4", &format!("spp = 4, sampler = '{beside}'")));
+        folder.succeed("near/ball.toml -o named.png");
+        folder.succeed(&format!("ball.toml --sampler {from_here} -o flagged.png"));
+        assert!(folder.read("named.png") == folder.read("flagged.png"), "{name}");
+    }
+    let list = names.join(",").replace('@', "near/");
+    folder.succeed(&format!("sweep ball.toml --spp 4 --runs 1 -o out --samplers {list}"));
+    assert_eq!(folder.column("sampler").join(","), list);
+    folder.write("lost.toml", &SCENE.replace("spp = 4", "sampler = 'file:lost.npy'"));
+    folder.refuse("lost.toml", "lost.toml:3:");
+}
+
+#[test]
+fn an_array_may_have_an_axis_of_replicates() {
+    let folder = Folder::new();
+    let header = format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (3, 2, 1), }");
+    let values = [0.0, 0.5, 0.125, 0.625, 0.25, 0.75_f64].map(f64::to_le_bytes);
+    let bytes = [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), values.as_flattened()].concat();
+    std::fs::write(folder.path("sets.npy"), bytes).unwrap();
+    folder.succeed("ball.toml --spp 2 --sampler file:sets.npy");
+    folder.refuse("ball.toml --spp 3 --sampler file:sets.npy", "has 2 points, too few for 3 samples");
 }

@@ -75,3 +75,35 @@ fn a_lattice_keeps_the_commas_of_its_vector() {
     folder.succeed(&format!("sweep ball.toml --samplers lattice:1,3,5,array-sobol {QUICK}"));
     assert_eq!(folder.column("sampler"), [["lattice:1,3,5"; 2], ["array-sobol"; 2]].concat());
 }
+
+#[test]
+fn a_folder_is_swept_with_every_sampler_and_gets_figures() {
+    let folder = Folder::new();
+    std::fs::create_dir_all(folder.path("set/room")).unwrap();
+    for name in ["a b.toml", "room/scene.toml", "room/part.toml", ".hidden.toml", "notes.txt"] {
+        folder.write(&format!("set/{name}"), &SCENE.replace("width = 12, height = 8", "width = 32, height = 32"));
+    }
+    let figures = "--plot {scene}.svg --against time,samples --spectra spectra.svg";
+    let printed = folder.succeed(&format!("sweep set --spp 2,4 --runs 2 --reference-spp 256 -o out {figures}")).stdout;
+    assert!(printed.contains("on 2 scenes") && printed.contains("At equal time, with = for a tie"), "{printed}");
+    assert_eq!(folder.column("sampler").len(), 2 * 2 * evenlight::samplers::registry().len());
+    assert_eq!(folder.list("out"), ["index.html", "leaderboard.csv", "leaderboard.tex", "references", "results.csv"]);
+    let text = |name: &str| String::from_utf8(folder.read(name)).unwrap();
+    for plot in ["a_b.svg", "scene.svg"].map(text) {
+        assert!(plot.contains("samples per pixel") && plot.contains("seconds"));
+    }
+    assert_eq!(text("spectra.svg").matches("<image").count(), 2 * evenlight::samplers::registry().len());
+    folder.refuse("sweep out -o other", "it has no scenes");
+    folder.refuse("sweep set -o other --plot a.svg --spectra a.svg", "two figures would have this name");
+}
+
+#[test]
+fn each_heuristic_is_paired_with_mis_alone() {
+    let folder = Folder::new();
+    let command = format!("sweep ball.toml --samplers sz --heuristics power,optimal {QUICK} --strategies");
+    folder.succeed(&format!("{command} mis,bsdf"));
+    assert_eq!(folder.column("strategy"), [&["mis"; 4][..], &["bsdf"; 2]].concat());
+    assert_eq!(folder.column("heuristic")[..4], ["power", "power", "optimal", "optimal"]);
+    assert_ne!(folder.column("relmse")[0], folder.column("relmse")[2]);
+    folder.refuse(&format!("{command} bsdf"), "only with the strategy `mis`");
+}

@@ -115,7 +115,7 @@ fn names_need_not_be_utf8() {
     let scene = OsStr::from_bytes(b"caf\xe9.toml");
     fs::write(folder.path(".").join(scene), SCENE).unwrap();
     let output = folder.command("").arg(scene).output().unwrap();
-    assert_eq!(output.stdout, b"renders/caf\xe9-sobol.png\nrenders/caf\xe9-sobol.exr\n");
-    assert!(folder.path(".").join(OsStr::from_bytes(b"renders/caf\xe9-sobol.exr")).is_file());
+    assert_eq!(output.stdout, b"renders/caf\xe9-sz.png\nrenders/caf\xe9-sz.exr\n");
+    assert!(folder.path(".").join(OsStr::from_bytes(b"renders/caf\xe9-sz.exr")).is_file());
     assert!(folder.command("--json").arg(scene).output().unwrap().status.success());
 }

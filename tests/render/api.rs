@@ -96,6 +96,7 @@ fn scenes_settings_and_images() {
 
     assert_names(&[Strategy::Mis, Strategy::Light, Strategy::Bsdf], "mis light bsdf");
     assert_names(&[Heuristic::Balance, Heuristic::Power], "balance power");
+    assert_names(&[Heuristic::Cutoff, Heuristic::Maximum, Heuristic::Optimal], "cutoff maximum optimal");
     assert_names(&[LightChoice::Tree, LightChoice::Uniform], "tree uniform");
     assert_names(&[Layer::Albedo, Layer::Normal, Layer::Depth], "albedo normal depth");
     let scene = Scene::from_toml(SKY, ".").unwrap();
@@ -136,7 +137,7 @@ fn diffs() {
 fn sweeps() {
     use evenlight::{
         Image, Result, Sampler, Scene, Settings, Strategy,
-        sweep::{Curve, Point, Report, Subject, Sweep},
+        sweep::{Against, Curve, Point, Report, Subject, Sweep},
     };
 
     typed! {
@@ -147,6 +148,10 @@ fn sweeps() {
         Report::warnings => fn(&Report) -> Vec<String>;
         Report::save => fn(&Report, PathBuf) -> Result<[PathBuf; 2]>;
         Report::save_plot => fn(&Report, PathBuf) -> Result<()>;
+        Report::save_plots => fn(&Report, PathBuf, &[Against]) -> Result<Vec<PathBuf>>;
+        Report::save_spectra => fn(&Report, PathBuf) -> Result<Vec<PathBuf>>;
+        Report::save_leaderboard => fn(&Report, PathBuf) -> Result<Vec<PathBuf>>;
+        [Against::Time, Against::Samples] => [Against; 2];
         Report::check_destinations => fn(&Path, Option<&Path>) -> Result<()>;
         Curve::slope => fn(&Curve) -> Option<f64>;
         Point::interval => fn(&Point) -> Option<[f64; 2]>;
@@ -156,6 +161,8 @@ fn sweeps() {
     fields! { Sweep { cache: Option<PathBuf>, guard_write: fn(&mut dyn FnMut()) } }
     fields! { Curve { scene: String, sampler: String, strategy: Strategy, points: Vec<Point> } }
     fields! { Curve { gain_at_equal_samples: Option<f64>, gain_at_equal_time: Option<f64> } }
+    fields! { Sweep { heuristics: Vec<evenlight::Heuristic> } }
+    fields! { Curve { heuristic: evenlight::Heuristic, low_frequency_power: Option<f64> } }
     fields! { Point { spp: u32, relmse: f64, seconds: f64 } }
     implement!(Subject => Sized);
     implement!(Sweep => Clone + Debug + Default);
@@ -336,6 +343,7 @@ fn samplers_and_their_addresses() {
         CustomSobol::from_direction_numbers => fn(&str) -> Result<CustomSobol>;
         CustomSobol::dimensions => fn(&CustomSobol) -> usize;
         TableSampler::new => fn(String, Points) -> Result<TableSampler>;
+        TableSampler::with_replicates => fn(String, Vec<Points>) -> Result<TableSampler>;
     }
     fields! { exactly Pixel { x: u16, y: u16 } }
     fields! { exactly Address { seed: u64, pixel: Pixel, index: u32, count: u32, slot: u32 } }
@@ -353,6 +361,10 @@ fn samplers_and_their_addresses() {
         (unit_struct(Stratified), "stratified"),
         (unit_struct(Halton), "halton"),
         (unit_struct(Sobol), "sobol"),
+        (unit_struct(evenlight_samplers::Sz), "sz"),
+        (unit_struct(evenlight_samplers::Burley), "burley"),
+        (unit_struct(evenlight_samplers::Pmj02), "pmj02"),
+        (unit_struct(evenlight_samplers::Cascaded), "cascaded"),
         (unit_struct(Padded), "padded"),
         (unit_struct(Supercube), "supercube"),
         (unit_struct(ZSobol), "zsobol"),

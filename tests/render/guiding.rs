@@ -115,6 +115,7 @@ fn every_estimator_and_instruction_set_agrees() {
     };
     agrees("light", &|it| it.strategy = Strategy::Light);
     agrees("bsdf", &|it| it.strategy = Strategy::Bsdf);
+    agrees("optimal", &|it| it.heuristic = Heuristic::Optimal);
     agrees("power", &|it| (it.heuristic, it.light_samples, it.bsdf_samples) = (Heuristic::Power, 2, 3));
     agrees("uniform", &|it| it.light_choice = LightChoice::Uniform);
     SimdLevel::available().iter().for_each(|&level| agrees(&level.to_string(), &|it| it.simd = level));

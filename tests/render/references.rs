@@ -87,6 +87,9 @@ fn every_strategy_and_heuristic_agrees() {
             (Strategy::Light, Heuristic::Balance),
             (Strategy::Bsdf, Heuristic::Balance),
             (Strategy::Mis, Heuristic::Power),
+            (Strategy::Mis, Heuristic::Cutoff),
+            (Strategy::Mis, Heuristic::Maximum),
+            (Strategy::Mis, Heuristic::Optimal),
         ] {
             let found = difference(name, &scene_text(name), &Sobol, |settings| {
                 (settings.strategy, settings.heuristic) = (strategy, heuristic);
@@ -101,6 +104,9 @@ fn several_samples_of_each_technique_agree() {
     for (name, strategy, heuristic, counts) in [
         ("veach_mis", Strategy::Mis, Heuristic::Balance, (4, 1)),
         ("veach_mis", Strategy::Mis, Heuristic::Power, (2, 5)),
+        ("veach_mis", Strategy::Mis, Heuristic::Optimal, (3, 2)),
+        ("veach_mis", Strategy::Mis, Heuristic::Maximum, (1, 4)),
+        ("lights", Strategy::Mis, Heuristic::Cutoff, (2, 1)),
         ("lights", Strategy::Mis, Heuristic::Balance, (1, 3)),
         ("lights", Strategy::Light, Heuristic::Balance, (3, 2)),
         ("lights", Strategy::Bsdf, Heuristic::Balance, (2, 3)),

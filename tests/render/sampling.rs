@@ -167,3 +167,19 @@ fn samples_at_the_corners_of_the_unit_cube_give_finite_images() {
         }
     }
 }
+
+/// A veil covers half of each pixel of the top row, which pairs a pixel's y with the last dimension of the next slot.
+#[test]
+fn sz_is_no_noisier_than_independent_points_on_the_edge_of_a_veil() {
+    let scene = parse(
+        "camera = { position = [0, 0, 4], look_at = [0, 0, 0], view_height = 2 }
+        materials.veil = { type = 'diffuse', color = 0, opacity = 0.25 }
+        shapes = [{ type = 'quad', corner = [-5000, -5, 0], edge_u = [1e4, 0, 0], edge_v = [0, 5.5, 0], material = 'veil' }]
+        lights = [{ type = 'environment', radiance = 1 }]",
+    );
+    for spp in [2, 3, 4, 6, 8, 16, 32, 64] {
+        let image = evenlight::render(&scene, &evenlight::samplers::Sz, &settings(&scene, (4096, 2), spp)).unwrap();
+        let variance = values(&image).take(3 * 4096).map(|it| (it - 0.875).powi(2)).sum::<f64>() / (3.0 * 4096.0);
+        assert!(variance < 0.875 * 0.125 / f64::from(spp), "{variance} at {spp} spp");
+    }
+}

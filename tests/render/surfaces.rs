@@ -200,3 +200,38 @@ fn instances_look_like_copies() {
     let worst = values(&instances).zip(values(&copies)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
     assert!((mean(&copies) - 0.806).abs() < 0.005 && worst < 0.006, "{} and {worst}", mean(&copies));
 }
+
+/// Mitsuba's pixels deviate by 0.74% under such a sun. A pdf that is even over each texel gives 11%.
+#[test]
+fn a_sun_of_one_texel_is_sampled_as_it_is_interpolated() {
+    let sun = |x, y| [if (x, y) == (20, 9) { 1e5 } else { 0.0 }; 3];
+    let studio = Studio::new().image("sky.exr", (64, 32), sun);
+    let scene = studio.scene(
+        "camera = { position = [0, 4, 0], look_at = [0, 0, 0], up = [0, 0, 1] }
+        shapes = [{ type = 'disk', radius = 30, normal = [0, 1, 0] }]
+        lights = [{ type = 'environment', file = 'sky.exr' }]",
+    );
+    let mut settings = settings(&scene, (24, 24), 64);
+    let image = evenlight::render(&scene, &evenlight::samplers::Independent, &settings).unwrap();
+    let level = mean(&image);
+    let deviation = (values(&image).map(|it| (it / level - 1.0).powi(2)).sum::<f64>() / (3.0 * 24.0 * 24.0)).sqrt();
+    assert!(deviation < 0.012, "{deviation}");
+    (settings.strategy, settings.spp) = (Strategy::Bsdf, 1 << 13);
+    let unaided = mean(&render(&scene, &settings));
+    assert!((level / unaided - 1.0).abs() < 0.01, "{level} and {unaided}");
+}
+
+#[test]
+fn each_face_of_a_bare_mirror_cube_stands_out_from_the_backdrop() {
+    let folder = tempfile::tempdir().unwrap();
+    let corners: String = (0..8).map(|at| format!("v {} {} {}\n", at >> 2, at >> 1 & 1, at & 1)).collect();
+    let faces = "f 1 2 4 3\nf 5 7 8 6\nf 1 5 6 2\nf 3 4 8 7\nf 1 3 7 5\nf 2 6 8 4";
+    std::fs::write(folder.path().join("a.obj"), format!("mtllib a.mtl\n{corners}usemtl a\n{faces}")).unwrap();
+    std::fs::write(folder.path().join("a.mtl"), "newmtl a\nKd 1 1 1\nPm 1\nPr 0").unwrap();
+    let scene = Scene::load(folder.path().join("a.obj")).unwrap();
+    let image = render(&scene, &settings(&scene, (40, 40), 4));
+    let level = |(x, y): (usize, usize)| image.pixels()[y * 40 + x][1];
+    for (face, backdrop) in [((14, 20), (1, 20)), ((20, 6), (20, 1)), ((28, 20), (38, 20))] {
+        assert!((level(face) / level(backdrop)).ln().abs() > 0.2, "{} beside {}", level(face), level(backdrop));
+    }
+}

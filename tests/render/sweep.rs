@@ -1,6 +1,9 @@
 //! Sweeps through the library.
 
-use std::fs;
+use std::{
+    fs,
+    panic::{AssertUnwindSafe, catch_unwind},
+};
 
 use evenlight::{
     Sampler, Scene,
@@ -136,4 +139,61 @@ fn a_splatted_sweep_says_so_and_warns_of_a_sampler_that_cannot_splat() {
     };
     let ([_, splatted], [sampled, _]) = (run(false), run(true));
     assert!(splatted < sampled, "{splatted} and {sampled}");
+}
+
+#[test]
+fn an_interrupted_sweep_goes_on_to_the_same_errors() {
+    let (scene, folder) = (named_scene("cornell"), tempfile::tempdir().unwrap());
+    let (subjects, mut sweep) = ([sized(&scene, 32, 32)], sweep(&[2, 4], 5, 8));
+    let errors = |report: &Report| {
+        let own = curve(report, "sobol");
+        (Vec::from_iter(own.points.iter().map(|it| (it.relmse, it.interval()))), own.low_frequency_power)
+    };
+    let whole = sweep.run(&subjects, &[&Sobol]).unwrap();
+    sweep.cache = Some(folder.path().to_owned());
+    // A run has 12 samples for each pixel, so this stops in the third.
+    let stop = |progress: evenlight::Progress| assert!(progress.done < (8 + 30) * 32 * 32, "interrupted");
+    assert!(catch_unwind(AssertUnwindSafe(|| sweep.run_with_progress(&subjects, &[&Sobol], &stop))).is_err());
+    let resumed = sweep.run(&subjects, &[&Sobol]).unwrap();
+    assert!(resumed.to_string().contains("5 runs (2 resumed)"), "{resumed}");
+    assert_eq!(errors(&resumed), errors(&whole));
+    assert!(!sweep.run(&subjects, &[&Sobol]).unwrap().to_string().contains("resumed"));
+}
+
+#[test]
+fn the_leaderboard_tells_a_tie_from_a_lead() {
+    struct Twin;
+    impl Sampler for Twin {
+        fn sample(&self, address: Address) -> [f32; 4] {
+            Sobol.sample(address)
+        }
+
+        fn name(&self) -> &str {
+            "twin_1"
+        }
+    }
+    let (veach, cornell) = (named_scene("veach_mis"), named_scene("cornell"));
+    let mut subjects = [sized(&veach, 48, 32), sized(&cornell, 32, 32)];
+    subjects[1].name = "box".into();
+    let report = sweep(&[16], 12, 512).run(&subjects, &[&Sobol, &Twin, &Independent]).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let paths = report.save_leaderboard(folder.path()).unwrap();
+    let rows = csv::Reader::from_path(&paths[0]).unwrap().into_records().map(Result::unwrap);
+    for row in rows.filter(|row| &row[0] == "samples") {
+        let gains = report.curves().filter(|it| it.sampler == row[1]).map(|it| it.gain_at_equal_samples.unwrap());
+        assert!((row[4].parse::<f64>().unwrap() / gains.product::<f64>().sqrt() - 1.0).abs() < 1e-4, "{row:?}");
+        assert_eq!([&row[7], &row[8]], if &row[1] == "independent" { ["3", "3"] } else { ["1", "2"] }, "{report}");
+    }
+    let latex = fs::read_to_string(&paths[1]).unwrap();
+    assert!(latex.contains(r"twin\_1 &") && latex.contains(r"\end{tabular}"), "{latex}");
+}
+
+#[test]
+fn blue_noise_has_little_power_at_low_frequencies() {
+    let (scene, zsobol) = (named_scene("cornell"), evenlight::samplers::ZSobol);
+    let mut subject = sized(&scene, 128, 128);
+    subject.settings.max_depth = Some(2);
+    let report = sweep(&[1], 4, 256).run(&[subject], &[&Sobol, &zsobol]).unwrap();
+    let [white, blue] = ["sobol", "zsobol"].map(|name| curve(&report, name).low_frequency_power.unwrap());
+    assert!((white - 1.0).abs() < 0.15 && blue < 0.7, "{white} and {blue}");
 }

@@ -9,7 +9,7 @@ use crate::{
     digital::{OWEN_FIRST, nested_groups},
     directions::{Matrix, product},
     hash::{Key, Keys, Purpose},
-    lanes::{self, Columns, Kernel, impl_sampler},
+    lanes::{self, Columns, Kernel, gather, impl_sampler},
     net::ScrambledNet,
     shuffle::nested,
 };
@@ -20,9 +20,9 @@ use crate::{
 ///
 /// Each block after the first takes its points in a nested random order. A point does not depend on the count.
 ///
-/// The first 16 points of the plain sequence are the same in every slot, which would double the noise of some
-/// integrands. So in a render each pixel also permutes the base-16 digits of each slot, in a way that keeps all of the
-/// properties above.
+/// The first 16 points of the plain sequence are the same in every slot, which can make it far noisier than independent
+/// points. So in a render each pixel also permutes the dimensions and the digits of each slot, in one of 64 ways that
+/// keep all of the properties above.
 ///
 /// A point set has any count, best a power of two, and up to 65,536 dimensions. It takes every scramble; the usual one
 /// is `owen`. The seed picks the orders of the later blocks even under `none`.
@@ -85,13 +85,24 @@ fn fill(batch: &Batch, columns: Columns) {
     for odd in [1, 3] {
         matrices[odd] = matrices[odd].map(|column| column ^ (column >> 1 & EVEN_BITS));
     }
-    let order = (block > 0).then(|| Keys::new(batch.seed, Purpose::Reuse, block).key());
-    lanes::run(
-        &Slot { net: ScrambledNet::new(&matrices, batch.count, &mut keys), order, key: keys.key() },
-        batch,
-        columns,
-    );
+    let [order, variant] = Keys::new(batch.seed, Purpose::Reuse, block).keys();
+    let (net, order) = (ScrambledNet::new(&matrices, batch.count, &mut keys), (block > 0).then_some(order));
+    lanes::run(&Slot { net, order, variant, place: 8 * slot as u32 }, batch, columns);
 }
+
+/// Each variant has a byte for each slot of a block, from `data/sz_variants.py`. Two of its bits swap the dimensions of
+/// the slot, two are a multiplier in GF(4), and the lowest two say which dimension of each pair is folded.
+#[rustfmt::skip]
+static VARIANTS: [u32; 64] = [
+    0x3b1d_0825, 0x0a13_3910, 0x0313_1b2c, 0x232b_130c, 0x1a0d_1c12, 0x373b_131e, 0x0b28_351f, 0x351f_2b3b,
+    0x2435_050c, 0x3120_080d, 0x3b33_2926, 0x1d34_3424, 0x270e_3715, 0x193b_2021, 0x1617_1b19, 0x0f0c_2d20,
+    0x2318_272d, 0x1020_393f, 0x1d34_3231, 0x2e37_2c35, 0x2031_1e3e, 0x321e_1f0b, 0x1b20_1f02, 0x0b14_3b2f,
+    0x2d07_2820, 0x3120_202c, 0x181a_340a, 0x150e_1c2d, 0x1727_020b, 0x3810_1f00, 0x1f24_080b, 0x351e_0a1a,
+    0x3524_1c2c, 0x071d_0218, 0x0607_2120, 0x393f_1c12, 0x0339_112f, 0x0301_2f2d, 0x392a_0b14, 0x2232_0903,
+    0x131f_2c0f, 0x0b1f_0c05, 0x1c10_0e13, 0x0333_0605, 0x013e_0e0c, 0x322f_2f3b, 0x0011_3b24, 0x3d38_0b09,
+    0x0b07_0b1a, 0x082a_3a2f, 0x1631_0515, 0x0815_1310, 0x3321_3a28, 0x1631_0f1a, 0x2c2b_0313, 0x0c05_3b13,
+    0x2d3c_0b28, 0x021b_170c, 0x1d3d_0504, 0x362c_0e13, 0x1604_3b3c, 0x0832_1f24, 0x1616_1128, 0x1b20_1910,
+];
 
 /// The first bit of each base-4 digit, the first base-4 digit of each base-16 one, and the first bit of that.
 const EVEN_BITS: u32 = 0x5555_5555;
@@ -102,7 +113,9 @@ const FIRST_BITS: u32 = 0x1111_1111;
 struct Slot {
     net: ScrambledNet,
     order: Option<Key>,
-    key: Key,
+    variant: Key,
+    /// The lowest bit of its byte in a variant.
+    place: u32,
 }
 
 impl Kernel for Slot {
@@ -117,9 +130,16 @@ impl Kernel for Slot {
         if let Some(order) = self.order {
             index = nested(simd, index, order.rehash::<S>(pixel));
         }
-        let (mut point, bits) = (self.net.digits(simd, index), self.key.rehash::<S>(pixel));
-        let (once, turned) = (spread::<S>(bits) & EVEN_PAIRS, spread::<S>(bits << 1));
-        let folds = [spread::<S>(bits << 2) & EVEN_BITS, spread::<S>(bits << 3) & EVEN_BITS];
+        let bits = gather(simd, &VARIANTS, self.variant.rehash::<S>(pixel) >> 26) << (26 - self.place);
+        let mut point = self.net.digits(simd, index);
+        for (pairs, is_swapped) in [([[0, 2], [1, 3]], spread::<S>(bits)), ([[0, 1], [2, 3]], spread::<S>(bits << 1))] {
+            for [one, other] in pairs {
+                let change = (point[one] ^ point[other]) & is_swapped;
+                (point[one], point[other]) = (point[one] ^ change, point[other] ^ change);
+            }
+        }
+        let (once, turned) = (spread::<S>(bits << 2) & EVEN_PAIRS, spread::<S>(bits << 3));
+        let folds = [spread::<S>(bits << 4) & EVEN_BITS, spread::<S>(bits << 5) & EVEN_BITS];
         for (dimension, digits) in point.iter_mut().enumerate() {
             if wanted[dimension] {
                 // Each even base-4 digit gains a random multiple of the next, which only reorders the slot's points.

@@ -105,7 +105,7 @@ pub fn run(arguments: &Arguments) -> Result {
     }
     let names = Vec::from_iter(files.iter().map(|path| options::short_name(path, &files)));
     let figures = Vec::from_iter([&arguments.plot, &arguments.spectra].into_iter().filter_map(|it| it.as_deref()));
-    interrupt::deferred(|| Report::check_destinations(&arguments.output, &figures, &names))?;
+    interrupt::deferred(|| Report::check_outputs(&arguments.output, &figures, &names))?;
     options::start_threads(arguments.threads)?;
 
     let scenes = files.iter().map(|path| arguments.definitions.load(path)).collect::<evenlight::Result<Vec<_>>>()?;

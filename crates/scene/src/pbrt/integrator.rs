@@ -15,7 +15,7 @@ const SAMPLERS: [(&str, &str); 7] = [
     ("zsobol", "zsobol"),
     ("sobol", "sobol"),
     ("paddedsobol", "supercube"),
-    ("pmj02bn", "supercube"),
+    ("pmj02bn", "pmj02"),
     ("halton", "halton"),
     ("stratified", "stratified"),
     ("independent", "independent"),
