@@ -18,7 +18,8 @@ use super::{
     guidance::Guidance,
     identity::{self, Entries},
     levels::MAX_LEVEL,
-    merge, optimal,
+    merge,
+    optimal::{self, Fit},
     schedule::{Progress, Scheduler},
 };
 pub use super::{merge::merge, shard::Shard};
@@ -52,7 +53,8 @@ pub struct Job<'a> {
     film: Film,
     outcome: Option<adaptive::Outcome>,
     guidance: Guidance<'a>,
-    /// The coefficients of optimal MIS, once they are fitted.
+    /// The coefficients of optimal MIS: while they are fitted, and then for use.
+    fit: Option<Fit>,
     controls: Option<Controls>,
     paths_traced: u64,
 }
@@ -93,6 +95,7 @@ impl<'a> Job<'a> {
             film,
             outcome: None,
             guidance: Guidance::default(),
+            fit: None,
             controls: None,
             paths_traced: 0,
         })
@@ -113,7 +116,8 @@ impl<'a> Job<'a> {
         }
         let (guide, start) = (self.guidance.guide().map(Arc::as_ref), Instant::now());
         if optimal::is_wanted(self.settings) && self.controls.is_none() {
-            self.controls = optimal::fit((self.scene, guide), (self.settings, self.splat), stop);
+            let fit = self.fit.get_or_insert_with(|| Fit::new(self.settings, self.splat, &self.film.layout.region));
+            self.controls = fit.advance((self.scene, guide), self.settings, stop);
             if self.controls.is_none() {
                 return false;
             }

@@ -240,3 +240,11 @@ fn a_write_that_fails_leaves_the_last_files() {
     );
     assert!(before == (folder.list("."), folder.read("state"), folder.read("a.exr")));
 }
+
+#[test]
+fn optimal_weights_are_fitted_however_often_the_render_stops_to_save() {
+    let (folder, render) = (mixed(), "mixed.toml --size 60x40 --spp 8 --heuristic optimal");
+    folder.succeed(&format!("{render} -o plain.exr"));
+    folder.succeed(&format!("{render} --checkpoint a.checkpoint --checkpoint-every 0 -o stopped.exr"));
+    assert!(folder.read("stopped.exr") == folder.read("plain.exr"));
+}
