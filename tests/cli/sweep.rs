@@ -100,6 +100,8 @@ fn a_folder_is_swept_with_every_sampler_and_gets_figures() {
 #[test]
 fn each_heuristic_is_paired_with_mis_alone() {
     let folder = Folder::new();
+    let lamp = "{ type = 'sphere', center = [2, 0, 2], emission = 3 }]";
+    folder.write("ball.toml", &SCENE.replace("'sphere' }]", &format!("'sphere' }}, {lamp}")));
     let command = format!("sweep ball.toml --samplers sz --heuristics power,optimal {QUICK} --strategies");
     folder.succeed(&format!("{command} mis,bsdf"));
     assert_eq!(folder.column("strategy"), [&["mis"; 4][..], &["bsdf"; 2]].concat());

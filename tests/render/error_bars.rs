@@ -43,10 +43,17 @@ fn a_target_error_is_reached_and_not_far_overshot() {
     let (scene, mut settings, truth) = truth("veach_mis", (72, 48));
     for (target, replicates) in [(0.02, 1), (0.04, 1), (0.03, 4)] {
         (settings.target_error, settings.replicates) = (Some(target), replicates);
-        let image = render(&scene, &settings);
-        let (error, estimate) = (true_error(&image, &truth), image.estimated_error().unwrap());
-        assert!((error / target - 1.0).abs() < 0.25 && (estimate / error - 1.0).abs() < 0.25, "{error}, {estimate}");
-        assert_eq!(image.standard_errors().is_some(), replicates > 1);
+        // So small an image is aimed at 0.8 of the target, and one run's error deviates by a tenth of that.
+        let ratios = [0, 1, 2, 3, 4, 5, 6, 7].map(|seed| {
+            settings.seed = seed;
+            let image = render(&scene, &settings);
+            let (error, estimate) = (true_error(&image, &truth), image.estimated_error().unwrap());
+            assert!(error < 1.25 * target, "{error} for {target}");
+            assert_eq!(image.standard_errors().is_some(), replicates > 1);
+            [error / target, estimate / error]
+        });
+        let means = [0, 1].map(|at| ratios.iter().map(|it| it[at]).sum::<f64>() / 8.0);
+        assert!((0.75..1.0).contains(&means[0]) && (means[1] - 1.0).abs() < 0.12, "{ratios:?} for {target}");
     }
 }
 

@@ -55,7 +55,9 @@ fn measure(scene: &Scene, settings: &Settings, heuristic: Heuristic) -> (f64, f6
 #[test]
 fn optimal_weights_remove_the_noise_that_a_needless_technique_adds() {
     let scene = parse(&format!("{OVERHEAD}\n{WHITE_SKY}\nshapes = [{{ {} }}]", sheet(0.0, 9.0)));
-    let settings = settings(&scene, (12, 12), 4096);
+    let mut settings = settings(&scene, (12, 12), 4096);
+    // The default would leave such a sky to BSDF sampling from the start.
+    settings.light_choice = evenlight::LightChoice::Uniform;
     let [balance, optimal] = [Heuristic::Balance, Heuristic::Optimal].map(|it| measure(&scene, &settings, it));
     assert!((optimal.0 - 0.5).abs() < 1e-3 && optimal.1 < 0.5 * balance.1, "{optimal:?} beside {balance:?}");
 }

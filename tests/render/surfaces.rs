@@ -204,21 +204,21 @@ fn instances_look_like_copies() {
 /// Mitsuba's pixels deviate by 0.74% under such a sun. A pdf that is even over each texel gives 11%.
 #[test]
 fn a_sun_of_one_texel_is_sampled_as_it_is_interpolated() {
-    let sun = |x, y| [if (x, y) == (20, 9) { 1e5 } else { 0.0 }; 3];
-    let studio = Studio::new().image("sky.exr", (64, 32), sun);
+    let sun = |x, y| [if (x, y) == (80, 32) { 1e5 } else { 0.0 }; 3];
+    let studio = Studio::new().image("sky.exr", (256, 128), sun);
     let scene = studio.scene(
         "camera = { position = [0, 4, 0], look_at = [0, 0, 0], up = [0, 0, 1] }
         shapes = [{ type = 'disk', radius = 30, normal = [0, 1, 0] }]
         lights = [{ type = 'environment', file = 'sky.exr' }]",
     );
-    let mut settings = settings(&scene, (24, 24), 64);
+    let settings = settings(&scene, (24, 24), 64);
     let image = evenlight::render(&scene, &evenlight::samplers::Independent, &settings).unwrap();
     let level = mean(&image);
     let deviation = (values(&image).map(|it| (it / level - 1.0).powi(2)).sum::<f64>() / (3.0 * 24.0 * 24.0)).sqrt();
     assert!(deviation < 0.012, "{deviation}");
-    (settings.strategy, settings.spp) = (Strategy::Bsdf, 1 << 13);
-    let unaided = mean(&render(&scene, &settings));
-    assert!((level / unaided - 1.0).abs() < 0.01, "{level} and {unaided}");
+    // At 45° from the zenith, the sine of the texel's size and the cosine of the floor make a half.
+    let irradiance = 1e5 * (std::f64::consts::PI / 128.0).powi(2) / 2.0;
+    assert!((level / (0.5 * irradiance / std::f64::consts::PI) - 1.0).abs() < 0.005, "{level}");
 }
 
 #[test]

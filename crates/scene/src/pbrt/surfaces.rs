@@ -45,7 +45,9 @@ struct Traits {
 pub(super) struct Surfaces<'a> {
     /// The named definitions come first, then the others, and then what shapes have made of them.
     list: Vec<Material>,
-    are_used: Vec<bool>,
+    /// The place of each among those that shapes use, in the order of first use, which fingerprints depend on.
+    ranks: Vec<Option<usize>>,
+    used: usize,
     traits: Vec<Traits>,
     first_anonymous: usize,
     names: HashMap<&'a str, usize>,
@@ -55,9 +57,9 @@ pub(super) struct Surfaces<'a> {
 impl<'a> Surfaces<'a> {
     pub fn read(script: &Script<'a>, (textures, images): (&Textures, &mut Images), faults: &mut Faults) -> Self {
         let (first_anonymous, others) = (script.named_materials.len(), script.materials.len());
-        let (list, are_used) = (Vec::with_capacity(first_anonymous + others), vec![false; first_anonymous + others]);
+        let (list, ranks) = (Vec::with_capacity(first_anonymous + others), vec![None; first_anonymous + others]);
         let mut surfaces =
-            Self { list, are_used, first_anonymous, names: HashMap::with_capacity(first_anonymous), ..Self::default() };
+            Self { list, ranks, first_anonymous, names: HashMap::with_capacity(first_anonymous), ..Self::default() };
         for (number, entity) in script.named_materials.iter().enumerate() {
             if *surfaces.names.entry(entity.kind).or_insert(number) != number {
                 faults.keep::<()>(Err(entity.error("is defined twice")));
@@ -113,8 +115,7 @@ impl<'a> Surfaces<'a> {
         let own = &self.list[definition];
         let is_final = own.perturbation.is_none() && !matches!(own.model, Model::Blend(_));
         if is_final && alpha.is(1.0) && media.is_none() {
-            self.are_used[definition] = true;
-            return definition;
+            return self.in_use(definition);
         }
         let is_smooth = is_smooth && !is_final;
         let sides = media.as_ref().map(|sides| sides.each_ref().map(address));
@@ -133,27 +134,38 @@ impl<'a> Surfaces<'a> {
                 blend.children.map(|it| self.index(it, Additions { alpha: 1.0.into(), media: None, is_smooth }));
         }
         self.list.push(material);
-        self.are_used.push(true);
+        self.ranks.push(None);
         self.variants.insert(key, self.list.len() - 1);
-        self.list.len() - 1
+        self.in_use(self.list.len() - 1)
+    }
+
+    fn in_use(&mut self, index: usize) -> usize {
+        if self.ranks[index].is_none() {
+            self.ranks[index] = Some(self.used);
+            self.used += 1;
+        }
+        index
     }
 
     /// Returns only what `shapes` use, so that the renderer prepares for nothing else, and gives them the new numbers.
     pub fn into_list(self, shapes: &mut [Shape]) -> Vec<Material> {
-        let (Self { mut list, are_used, .. }, mut count) = (self, 0);
-        let numbers = Vec::from_iter(are_used.iter().map(|&is_used| {
-            count += usize::from(is_used);
-            count - usize::from(is_used)
-        }));
-        let mut are_used = are_used.into_iter();
-        list.retain_mut(|material| {
+        let Self { mut list, mut ranks, used, .. } = self;
+        let rank = |index: usize| ranks[index].unwrap_or_default();
+        shapes.iter_mut().for_each(|shape| shape.material = rank(shape.material));
+        for material in &mut list {
             if let Model::Blend(blend) = &mut material.model {
-                blend.children = blend.children.map(|child| numbers[child]);
+                blend.children = blend.children.map(rank);
             }
-            are_used.next() == Some(true)
-        });
+        }
+        // Each swap puts one material in its place.
+        for at in 0..list.len() {
+            while let Some(place) = ranks[at].filter(|&place| place != at) {
+                list.swap(at, place);
+                ranks.swap(at, place);
+            }
+        }
+        list.truncate(used);
         list.shrink_to_fit();
-        shapes.iter_mut().for_each(|shape| shape.material = numbers[shape.material]);
         list
     }
 }

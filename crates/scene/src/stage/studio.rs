@@ -30,7 +30,9 @@ const LAMPS: [(Vec3, f32, Color); 3] = [
 
 /// Mirrors and glass show only what is around them. For a model of nothing else, this is the gradient of the logarithm
 /// of the backdrop, so that each face shows another brightness.
-const GRADIENT: Vec3 = Vec3::new(-0.6, 1.2, 0.9);
+const GRADIENT: Vec3 = Vec3::new(0.5, 0.2, 1.5);
+/// The point at which the gradient leaves the backdrop as it is.
+const PIVOT: Vec3 = Vec3::new(0.0, 0.0, -0.7);
 /// A surface up to this width of its lobe would hardly catch the lamps.
 const SHARP_ALPHA: f32 = 0.1;
 
@@ -69,7 +71,7 @@ fn radiance(direction: Vec3, gradient: Vec3) -> Color {
         let inside = (2.0 - 2.0 * direction.angle_between(axis) / radius.to_radians()).clamp(0.0, 1.0);
         color * inside * inside * (3.0 - 2.0 * inside)
     };
-    BACKDROP * gradient.dot(direction).exp() + LAMPS.iter().map(glow).sum::<Color>()
+    BACKDROP * gradient.dot(direction - PIVOT).exp() + LAMPS.iter().map(glow).sum::<Color>()
 }
 
 /// Returns whether the model's emitters are meant to light it, and are not just details that glow. In a file with a

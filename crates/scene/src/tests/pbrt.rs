@@ -221,7 +221,7 @@ fn faults_name_their_line() {
         ("Texture \"a\" \"float\" \"scale\" \"texture tex\" \"a\"", "unknown float texture `a`"),
         (
             "MakeNamedMaterial \"a\" \"string type\" \"mix\" \"string materials\" [\"a\" \"a\"]",
-            "names `a`, which is not an earlier material",
+            "`materials` names `a`, which is not an earlier material",
         ),
         ("Material \"conductor\" \"spectrum k\" \"metal-Ax-k\"", "unknown spectrum `metal-Ax-k`; did you mean"),
         ("LightSource \"point\" \"float scale\" 1e20 \"rgb I\" [9 9 9]", "the LightSource `point` is brighter"),

@@ -105,7 +105,9 @@ fn bad_arrays_are_refused() {
     let data = [0.5, 0.5, 0.5, -0.5].map(f64::to_le_bytes).concat();
     assert_refused(npy(1, "'<f8'", "False", "(2, 2)", &data), "row 2: -0.5 is outside [0, 1]");
     assert_refused(npy(1, "'<f8'", "False", "(9999999999999, 9999999999999)", &data), "but 32 follow");
-    assert_refused(npy(1, "'<f8'", "False", "(2, 1, 2)", &data), "3 axes");
+    assert_refused(npy(1, "'<f8'", "False", "(2, 1, 2)", &data), "replicate 2: row 1: -0.5 is outside");
+    assert_refused(npy(1, "'<f8'", "False", "(3, 1, 1)", &data[..24]), "3 axes");
+    assert_refused(npy(1, "'<f8'", "False", "(2, 1, 1, 2)", &data), "4 axes");
     assert_refused(npy(1, "'<f8'", "False", "(0, 2)", &[]), "no points");
     assert_refused(npy(1, "'<i8'", "False", "(2, 2)", &data), "`<i8`");
     assert_refused(npy(1, "[('x', '<f8')]", "False", "(4,)", &data), "named fields");
