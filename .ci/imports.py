@@ -21,7 +21,7 @@ def heads(text: str, prefix: str) -> set[str]:
 
 def graph(root: str, files: dict[str, str]) -> dict[str, set[str]]:
     """Maps each module to those that it uses. `files` holds the sources by their paths below the root's folder."""
-    home = {name: name for name in re.findall(r"^(?:pub )?mod (\w+);", root, re.MULTILINE)}
+    home = {name: name for name in re.findall(r"^(?:pub\S* )?mod (\w+);", root, re.MULTILINE)}
     edges: dict[str, set[str]] = {name: set() for name in home}
     for statement in re.findall(r"^(?:pub )?use ([^;]*);", root, re.MULTILINE):
         for module, names in re.findall(r"(\w+)::(\{[^{}]*\}|\w+)", re.sub(r"^(self|crate)::", "", statement)):

@@ -33,7 +33,9 @@ def measure(args: Namespace, scene: Path, expected: Array, *flags: object) -> Ou
     return Outcome(math.sqrt(median(squares)), fmean(run.summary["spp"] for run in runs), list(map(math.sqrt, squares)))
 
 
-def uniform_at(ours: Outcome, args: Namespace, scene: Path, expected: Array, replicates: int) -> list[tuple[int, float]]:
+def uniform_at(
+    ours: Outcome, args: Namespace, scene: Path, expected: Array, replicates: int
+) -> list[tuple[int, float]]:
     """Returns the counts on either side of our error, half a doubling apart, and their weights in logarithms."""
     error, spp, coarse = ours.error, replicates * 2 ** max(0, int(math.log2(ours.spp / replicates / 1.5))), None
     while (fine := measure(args, scene, expected, "--spp", spp, "--replicates", replicates)).error > error:

@@ -35,8 +35,8 @@
 //! # Ok::<(), evenlight::Error>(())
 //! ```
 //!
-//! [`Image::save`] then writes a linear `.exr`, with the standard errors, or an sRGB `.png`. A render uses the current
-//! rayon thread pool, and its pixels do not depend on the number of threads.
+//! [`Image::save`] then writes a linear `.exr`, with the standard errors, or an sRGB `.png` or `.jpg`. A render uses
+//! the current rayon thread pool, and its pixels do not depend on the number of threads.
 //!
 //! # Guarding your own code
 //!

@@ -72,6 +72,29 @@ def save_obj(name: str, rings: Array, closed: bool) -> None:
     (FOLDER / name).write_text("\n".join(lines) + "\n")
 
 
+def save_ply(name: str, rings: Array) -> None:
+    """Joins rings of points with quads, in a third of the bytes and with all the digits."""
+    count, around, _ = rings.shape
+    ring, step = np.indices((count - 1, around)).reshape(2, -1, 1)
+    quads = (ring + np.array([0, 0, 1, 1])) * around + (step + np.array([0, 1, 1, 0])) % around
+    header = f"ply\nformat binary_little_endian 1.0\nelement vertex {count * around}\n"
+    header += "".join(f"property float {axis}\n" for axis in "xyz")
+    header += f"element face {len(quads)}\nproperty list ushort ushort vertex_indices\nend_header\n"
+    faces = np.hstack([np.full((len(quads), 1), 4), quads]).astype("<u2")
+    (FOLDER / name).write_bytes(header.encode() + rings.astype("<f4").tobytes() + faces.tobytes())
+
+
+def turned(profile: list[tuple[float, float]], roundings: int = 0, around: int = 32) -> Array:
+    """Turns radii and heights about y, after cutting their corners some times (Chaikin 1974)."""
+    points = np.array(profile)
+    for _ in range(roundings):
+        cut = np.stack([3 * points[:-1] + points[1:], points[:-1] + 3 * points[1:]], axis=1).reshape(-1, 2) / 4
+        points = np.vstack([points[:1], cut, points[-1:]])
+    radius, height = points.T[..., None]
+    angle = np.linspace(0, TURN, around, endpoint=False)
+    return np.dstack([radius * np.sin(angle), height + 0 * angle, radius * np.cos(angle)])
+
+
 def wood() -> Array:
     _, y = grid(512, 512)
     rings = (y * 22 + 0.8 * noise(1, 512, 2.6, 4)) % 1
@@ -130,14 +153,42 @@ def knot() -> Array:
 
 
 def pawn() -> Array:
-    """A profile of radii and heights, turned about y."""
     foot = [(0, 0), (0.33, 0), (0.345, 0.015), (0.35, 0.06), (0.335, 0.1), (0.3, 0.125), (0.285, 0.14), (0.29, 0.17)]
     stem = [(0.26, 0.21), (0.2, 0.27), (0.15, 0.37), (0.12, 0.49), (0.105, 0.61), (0.115, 0.65)]
     collar = [(0.19, 0.665), (0.21, 0.69), (0.19, 0.715), (0.11, 0.735)]
     head = [(0.19 * np.sin(angle), 0.91 + 0.19 * np.cos(angle)) for angle in np.linspace(2.55, 0, 12)]
-    radius, height = np.array(foot + stem + collar + head).T[..., None]
-    angle = np.linspace(0, TURN, 32, endpoint=False)
-    return np.dstack([radius * np.sin(angle), height + 0 * angle, radius * np.cos(angle)])
+    return turned(foot + stem + collar + head)
+
+
+def goblet() -> Array:
+    stem = [(0, 0), (0.2, 0), (0.215, 0.012), (0.06, 0.03), (0.022, 0.08), (0.02, 0.36), (0.04, 0.42)]
+    outside = [(0.2, 0.5), (0.27, 0.68), (0.235, 0.92), (0.2, 1.03), (0.19, 1.034)]
+    inside = [(0.184, 1.025), (0.219, 0.915), (0.253, 0.68), (0.188, 0.515), (0.05, 0.455), (0, 0.455)]
+    return turned(stem + outside + inside, 2, 40)
+
+
+def wine() -> Array:
+    """It reaches into the goblet's wall."""
+    bowl = [(0, 0.445), (0.05, 0.445), (0.194, 0.507), (0.252, 0.66)]
+    return turned([*bowl, (0.251, 0.72), (0.25, 0.724), (0.24, 0.718), (0.2, 0.718), (0, 0.718)], 2, 40)
+
+
+def vase() -> Array:
+    outside = [(0, 0), (0.2, 0), (0.21, 0.03), (0.2, 0.07), (0.36, 0.35), (0.5, 0.8), (0.36, 1.1), (0.12, 1.22)]
+    neck = [(0.1, 1.48), (0.19, 1.62), (0.17, 1.63), (0.08, 1.5), (0.08, 1.2)]
+    return turned(outside + neck, 2, 48)
+
+
+def cloth() -> Array:
+    """It lies on a table of radius 1.4 at y = 0, and hangs in folds that deepen towards its hem."""
+    angle = np.linspace(0, TURN, 240, endpoint=False)[None, :]
+    length = np.concatenate([np.linspace(2, 0.3, 10), [0.2, 0.12, 0.08, 0.05, 0.025, 0, -0.05, -0.7, -1.4]])[:, None]
+    bend, drop = np.clip(length / 0.08, 0, 1) * np.pi / 2, np.maximum(length - 0.08, 0)
+    phase = 17 * angle + 1.6 * np.sin(5 * angle + 1) + 1.1 * np.sin(8 * angle + 0.5 * drop)
+    folds = 1 + np.sin(phase) * (0.8 + 0.2 * np.sin(3 * angle)) + 0.2 * np.sin(2 * phase + drop)
+    radius = 1.4 + np.minimum(length, 0) + 0.05 * np.sin(bend) + 0.11 * drop**0.7 * folds
+    height = 0.05 * (np.cos(bend) - 1) - drop + 0 * angle
+    return np.dstack([radius * np.sin(angle), height, radius * np.cos(angle)])
 
 
 if __name__ == "__main__":
@@ -148,3 +199,5 @@ if __name__ == "__main__":
     save_hdr("evening.hdr", evening())
     save_obj("knot.obj", knot(), closed=True)
     save_obj("pawn.obj", pawn(), closed=False)
+    for shape in goblet, wine, vase, cloth:
+        save_ply(f"{shape.__name__}.ply", shape())

@@ -53,6 +53,12 @@ impl Scene {
         Self::compile(evenlight_scene::from_toml(text, folder.as_ref())?, Path::new("<scene>"))
     }
 
+    /// Compiles what was read from `path`.
+    #[doc(hidden)]
+    pub fn from_description(description: description::Description, path: &Path) -> Result<Self> {
+        Self::compile(description, path)
+    }
+
     /// Returns the settings that the scene asks for.
     pub fn settings(&self) -> Settings {
         self.settings.clone()

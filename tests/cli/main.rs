@@ -6,6 +6,7 @@ mod flags;
 mod guiding;
 mod long;
 mod outputs;
+mod pictures;
 mod points;
 mod sampler_files;
 #[cfg(unix)]
@@ -13,10 +14,12 @@ mod slurm;
 #[cfg(unix)]
 mod slurm_commands;
 mod stack;
+mod staging;
 mod stored;
 mod subcommands;
 mod support;
 mod sweep;
+mod tev;
 #[cfg(unix)]
 mod unix;
 mod walk;

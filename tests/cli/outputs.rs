@@ -98,7 +98,7 @@ fn the_same_render_gives_the_same_bytes_on_any_number_of_threads() {
 fn a_bad_output_is_refused_before_the_work() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("folder.png")).unwrap();
-    for output in ["a.jpg", "plain", "folder.png", "ball.toml", "ball.toml/a.png"] {
+    for output in ["a.gif", "plain", "folder.png", "ball.toml", "ball.toml/a.png"] {
         folder.refuse(&format!("ball.toml {ENDLESS} -o new/good.png -o {output}"), output);
     }
     folder.write("renders", "in the way");

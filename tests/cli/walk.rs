@@ -55,7 +55,7 @@ fn bad_input_is_refused() {
     folder.refuse("walk disk.toml", "disk.toml:4: `source` = `ln(x)` is NaN at (-");
     folder.refuse("walk disk.toml --method halton", "the methods are mc, sobol");
     folder.refuse("walk disk.toml -n 0", "from 1 to 16777216 walkers");
-    folder.refuse("walk disk.toml --image a.gif", "must end in .exr or .png");
+    folder.refuse("walk disk.toml --image a.gif", "must end in .exr, .png or .jpg");
     folder.refuse("walk ball.toml", "unknown key `camera`");
     folder.refuse("walk-study disk.toml -o ball.toml/study", "cannot be written");
     folder.write("3d.toml", "start = [0, 0, 0]\nvalue = 1\nboundary = [{ type = 'sphere', radius = 1 }]");

@@ -3,7 +3,7 @@
 use ::image::DynamicImage;
 use rayon::prelude::*;
 
-use crate::{Image, Precision, UNFINISHED, srgb_to_linear};
+use crate::{Image, Layer, Precision, UNFINISHED, srgb_to_linear};
 
 /// The pixels of a file of 8 or 16 bits, with no curve undone.
 pub struct Codes {
@@ -40,6 +40,20 @@ impl Codes {
         self.convert(&mut pixels, |[red, green, blue, _]| [red, green, blue].map(|code| curve[usize::from(code)]));
         let metadata = Vec::from_iter(self.is_unfinished.then(|| (UNFINISHED.0.into(), UNFINISHED.1.into())));
         Image { metadata, precision: Precision::Integer { white }, ..Image::new(width, height, pixels) }
+    }
+
+    /// Does the same, and makes a layer of any alpha, by which it multiplies the colours.
+    pub(crate) fn into_premultiplied(self) -> Image {
+        if !self.pixels.color().has_alpha() {
+            return self.into_linear();
+        }
+        let ((width, height), white) = (self.size(), f32::from(self.white()));
+        let mut alpha = vec![[0.0; 3]; width as usize * height as usize];
+        self.convert(&mut alpha, |[.., alpha]| [f32::from(alpha) / white; 3]);
+        let mut image = self.into_linear();
+        image.pixels.as_flattened_mut().iter_mut().zip(alpha.as_flattened()).for_each(|(value, alpha)| *value *= alpha);
+        image.add_layer(Layer::Alpha, alpha);
+        image
     }
 }
 

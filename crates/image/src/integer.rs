@@ -9,11 +9,15 @@ use super::{
     Codes, Image,
     stored::{Decoded, Stored, check_size},
 };
-use crate::{MAX_PIXELS, png, tiff};
+use crate::{MAX_PIXELS, jpeg, png, tiff};
 
 /// Reads the pixels in the order stored. EXIF orientation and colour profiles are ignored, as renderers do.
 pub(super) fn read(mut file: impl BufRead + Seek, format: ImageFormat) -> Decoded<Stored> {
-    let is_unfinished = format == ImageFormat::Png && png::is_unfinished(&mut file)?;
+    let is_unfinished = match format {
+        ImageFormat::Png => png::is_unfinished(&mut file)?,
+        ImageFormat::Jpeg => jpeg::is_unfinished(file.fill_buf()?),
+        _ => false,
+    };
     let pixels = contain(|| match format {
         ImageFormat::Tiff => tiff::read_grey(&mut file)?.map_or_else(|| decode(file, format), Ok),
         _ => decode(file, format),

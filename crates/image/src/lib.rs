@@ -3,14 +3,17 @@
 //! This crate is a part of `evenlight`, and promises no stable interface of its own.
 
 mod codes;
+mod denoise;
 pub mod diff;
 mod encoding;
 mod exr;
 mod format;
 pub mod heat;
 mod integer;
+mod jpeg;
 mod layer;
 mod pfm;
+mod planes;
 mod png;
 mod precision;
 mod radiance;
@@ -23,19 +26,24 @@ mod stored;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod tonemap;
 mod write;
 
 pub use self::{
     codes::Codes,
+    denoise::Denoiser,
     encoding::Encoding,
     exr::gamut_to_srgb,
     format::{EXTENSIONS, NAMES},
     layer::{Layer, LayerCase},
+    planes::Planes,
     precision::Precision,
     sharing::Sharing,
     srgb::{XYZ_TO_SRGB, linear_to_srgb, srgb_code, srgb_to_linear},
     stack::Stack,
     stored::{Stored, Usage},
+    tonemap::{Tonemap, TonemapCase},
+    write::OutputFormat,
 };
 
 /// The most pixels along a side of an image.
@@ -54,6 +62,7 @@ pub struct Image {
     pixels: Vec<[f32; 3]>,
     standard_errors: Option<Vec<[f32; 3]>>,
     layers: Vec<(Layer, Vec<[f32; 3]>)>,
+    denoised: Option<Vec<[f32; 3]>>,
     metadata: Vec<(String, String)>,
     precision: Precision,
     warnings: Vec<String>,
@@ -73,6 +82,7 @@ impl Image {
             pixels,
             standard_errors: None,
             layers: Vec::new(),
+            denoised: None,
             metadata: Vec::new(),
             precision: Precision::Single,
             warnings: Vec::new(),
@@ -123,6 +133,12 @@ impl Image {
     /// Returns the pixels of a layer, if the render was asked for it. Depth is in all three channels.
     pub fn layer(&self, layer: Layer) -> Option<&[[f32; 3]]> {
         self.layers.iter().find(|entry| entry.0 == layer).map(|entry| &*entry.1)
+    }
+
+    /// Returns the denoised pixels, if there are any. They are biased, so no comparison reads them.
+    #[doc(hidden)]
+    pub fn denoised(&self) -> Option<&[[f32; 3]]> {
+        self.denoised.as_deref()
     }
 
     /// Attaches a layer, which has a value for each pixel.

@@ -5,27 +5,21 @@ use std::io::{self, BufRead, Seek, Write};
 use ::png::ColorType;
 use rayon::prelude::*;
 
-use crate::{Image, Layer, UNFINISHED, srgb_code};
+use crate::{Encoding, Image, Layer, UNFINISHED};
 
 /// The keyword of the text that marks an unfinished render.
 const KEYWORD: &str = "evenlight.complete";
 
-/// Writes the image brightened by `exposure` stops, and clipped at white.
-pub(super) fn write(image: &Image, exposure: f32, file: &mut dyn Write) -> io::Result<()> {
-    let gain = exposure.exp2();
-    let codes = |pixel: &[f32; 3], gain: f32| pixel.map(|value| srgb_code(gain * value));
+pub(super) fn write(image: &Image, encoding: Encoding, file: &mut dyn Write) -> io::Result<()> {
+    let (pixels, codes) = (encoding.shown(image).par_iter().copied(), encoding.coder());
     // A PNG's colours are not premultiplied.
-    let with_alpha = |(pixel, &[alpha, ..]): (&[f32; 3], &[f32; 3])| {
-        let [red, green, blue] = codes(pixel, gain / alpha.max(1.0 / 255.0));
+    let with_alpha = |(pixel, &[alpha, ..]): ([f32; 3], &[f32; 3])| {
+        let [red, green, blue] = codes(pixel.map(|value| value / alpha.max(1.0 / 255.0)));
         [red, green, blue, (255.0 * alpha).round() as u8]
     };
     let (kind, codes): (_, Vec<u8>) = match image.layer(Layer::Alpha) {
-        Some(alpha) => {
-            (ColorType::Rgba, image.pixels.par_iter().zip(alpha).map(with_alpha).collect::<Vec<_>>().into_flattened())
-        }
-        None => {
-            (ColorType::Rgb, image.pixels.par_iter().map(|it| codes(it, gain)).collect::<Vec<_>>().into_flattened())
-        }
+        Some(alpha) => (ColorType::Rgba, pixels.zip(alpha).map(with_alpha).collect::<Vec<_>>().into_flattened()),
+        None => (ColorType::Rgb, pixels.map(&codes).collect::<Vec<_>>().into_flattened()),
     };
     let mut encoder = ::png::Encoder::new(file, image.width, image.height);
     encoder.set_color(kind);

@@ -9,7 +9,7 @@ use std::{
 use evenlight_io::{Error, ErrorKind, Result};
 
 use crate::{
-    Image, Layer, Usage, exr,
+    Image, Layer, Usage, denoise, exr,
     format::{Format, SIGNATURE_BYTES},
     integer, pfm, radiance,
     stored::{Decoded, Stored},
@@ -31,11 +31,33 @@ impl Image {
         Stored::open(path.as_ref(), Usage::Picture).map(Stored::into_linear)
     }
 
+    /// Reads a file as [`open`](Self::open) does, with its alpha, and with whichever of our layers an EXR has.
+    #[doc(hidden)]
+    pub fn open_with_layers(path: &Path) -> Result<Self> {
+        let mut image = match Stored::open(path, Usage::Picture)? {
+            Stored::Integers(codes) => codes.into_premultiplied(),
+            Stored::Floats(image, _) => image,
+        };
+        let mut start = [0; 4];
+        // A pipe cannot be read again.
+        let is_read = path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+        if is_read && matches!(Format::of(&start), Ok(Format::Exr)) {
+            let refusal = |cause| Error::in_file(path, format_args!("cannot be read: {cause}"));
+            for layer in [Layer::Albedo, Layer::Normal, Layer::Depth, Layer::Alpha] {
+                image.layers.extend(exr::read_layer(path, layer).map_err(refusal)?.map(|values| (layer, values)));
+            }
+            if image.setting(denoise::KEY).is_some() {
+                image.denoised = exr::read_denoised(path).map_err(refusal)?;
+            }
+        }
+        Ok(image)
+    }
+
     /// Reads these layers from the EXR file that the image came from.
     #[doc(hidden)]
     pub fn read_layers(&mut self, path: &Path, layers: &[Layer]) -> Result<()> {
         for &layer in layers {
-            let values = exr::read_layer(path, layer);
+            let values = exr::read_layer(path, layer).and_then(|values| Ok(values.ok_or("its channels are missing")?));
             self.add_layer(
                 layer,
                 values.map_err(|cause| Error::in_file(path, format_args!("has no {layer} layer: {cause}")))?,

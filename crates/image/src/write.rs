@@ -1,24 +1,27 @@
 //! Writes an image in the format that the file's name asks for.
 
-use std::path::Path;
+use std::{
+    io::{self, Write},
+    path::Path,
+};
 
 use evenlight_io::{Error, ErrorKind, Result, output, paths};
 
-use crate::{Encoding, Image, encoding::fits_half, exr, png};
+use crate::{Encoding, Image, encoding::fits_half, exr, jpeg, png};
 
 impl Image {
-    /// Writes a linear `.exr`, compressed without loss, or an sRGB `.png`. It writes the file whole or not at all, and
-    /// creates missing folders.
+    /// Writes a linear `.exr`, compressed without loss, or an sRGB `.png` or `.jpg`. It writes the file whole or not at
+    /// all, and creates missing folders.
     ///
     /// # Errors
-    /// - [`ErrorKind::InvalidArgument`] if the name ends in neither `.exr` nor `.png`.
+    /// - [`ErrorKind::InvalidArgument`] if the name ends in none of those.
     /// - [`ErrorKind::Io`] if the file cannot be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.save_with_exposure(path, 0.0)
     }
 
-    /// Does what [`save`](Self::save) does, but brightens a PNG by `exposure` stops. An EXR always holds the true
-    /// radiance.
+    /// Does what [`save`](Self::save) does, but brightens a PNG or a JPEG by `exposure` stops. An EXR always holds the
+    /// true radiance.
     ///
     /// # Errors
     /// [`ErrorKind::InvalidArgument`] or [`ErrorKind::Io`], as for [`save`](Self::save).
@@ -29,9 +32,17 @@ impl Image {
     /// Does what [`save`](Self::save) does, with any encoding.
     #[doc(hidden)]
     pub fn save_encoded(&self, path: &Path, encoding: Encoding) -> Result<()> {
-        match Format::of(path)? {
-            Format::Exr => output::write(path, |file| exr::write(self, encoding, file)),
-            Format::Png => output::write(path, |file| png::write(self, encoding.exposure, file)),
+        let format = OutputFormat::of(path)?;
+        output::write(path, |file| self.encode(format, encoding, file))
+    }
+
+    /// Writes the bytes of a file.
+    #[doc(hidden)]
+    pub fn encode(&self, format: OutputFormat, encoding: Encoding, file: &mut dyn Write) -> io::Result<()> {
+        match format {
+            OutputFormat::Exr => exr::write(self, encoding, file),
+            OutputFormat::Png => png::write(self, encoding, file),
+            OutputFormat::Jpeg => jpeg::write(self, encoding, file),
         }
     }
 
@@ -47,23 +58,30 @@ impl Image {
     /// [`ErrorKind::InvalidArgument`] or [`ErrorKind::Io`], as for [`save`](Self::save).
     pub fn check_destination(path: impl AsRef<Path>) -> Result<()> {
         output::check(path.as_ref())?;
-        Format::of(path.as_ref()).map(drop)
+        OutputFormat::of(path.as_ref()).map(drop)
     }
 }
 
 /// A format that can be written.
-enum Format {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputFormat {
+    /// Linear floats, with all the layers.
     Exr,
+    /// An 8-bit picture, with any alpha.
     Png,
+    /// An 8-bit picture, with loss.
+    Jpeg,
 }
 
-impl Format {
-    fn of(path: &Path) -> Result<Self> {
+impl OutputFormat {
+    /// Returns the format that a file's name asks for.
+    pub fn of(path: &Path) -> Result<Self> {
         match paths::extension(path).as_str() {
             "exr" => Ok(Self::Exr),
             "png" => Ok(Self::Png),
+            "jpg" | "jpeg" => Ok(Self::Jpeg),
             "" if output::is_stream(path) => Ok(Self::Exr),
-            _ => Err(Error::in_file(path, "the name of an image must end in .exr or .png")
+            _ => Err(Error::in_file(path, "the name of an image must end in .exr, .png or .jpg")
                 .with_kind(ErrorKind::InvalidArgument)),
         }
     }

@@ -11,4 +11,4 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use sampler::open_sampler;
+pub use self::{sampler::open_sampler, tables::sampler_of_tables};

@@ -3,7 +3,9 @@
 use std::{fs, path::Path};
 
 use evenlight_io::{Error, ErrorKind, Result};
-use evenlight_samplers::{self as samplers, Address, Batch, PointSet, Request, SLOT_DIMENSIONS, Sampler, TableSampler};
+use evenlight_samplers::{
+    self as samplers, Address, Batch, PointSet, Points, Request, SLOT_DIMENSIONS, Sampler, TableSampler,
+};
 
 use crate::points::read_sets;
 
@@ -46,6 +48,17 @@ pub(crate) fn open(name: &str, path: &Path, mut warn: impl FnMut(String)) -> Res
     }
     tables.sort_by_key(|&(count, _)| count);
     Ok(Box::new(Tables(tables)))
+}
+
+/// Makes a sampler of points that are in memory: for each count, its replicates. Reports call it `name`.
+pub fn sampler_of_tables(name: &str, counts: Vec<Vec<Points>>) -> Result<Box<dyn Sampler>> {
+    let table = |sets: Vec<Points>| {
+        let count = sets.first().map_or(0, |set| set.count() as u32);
+        TableSampler::with_replicates(name.to_owned(), sets).map(|table| (count, table)).map_err(Error::new)
+    };
+    let mut tables = counts.into_iter().map(table).collect::<Result<Vec<_>>>()?;
+    tables.sort_by_key(|&(count, _)| count);
+    if tables.is_empty() { Err(Error::new(format!("{name} has no points"))) } else { Ok(Box::new(Tables(tables))) }
 }
 
 impl Tables {

@@ -14,12 +14,18 @@ pub(super) struct Asset {
     pub shapes: Vec<Shape>,
     /// The file's materials. If there are none, the scene's default applies.
     pub materials: Vec<Material>,
-    pub camera: Option<Camera>,
-    /// The width over the height of the image that the camera is meant for.
-    pub aspect: Option<f64>,
+    pub cameras: Vec<NamedCamera>,
     pub lights: Vec<Light>,
     /// What the file calls its emitting shapes, by their rising indices.
     pub lamp_names: Vec<(usize, String)>,
+}
+
+pub(super) struct NamedCamera {
+    /// What the file calls it and the node that holds it.
+    pub names: Vec<String>,
+    pub camera: Camera,
+    /// The width over the height of the image that it is meant for.
+    pub aspect: Option<f64>,
 }
 
 /// A material and the radiance that it emits.
@@ -35,6 +41,20 @@ pub(super) fn grey() -> Material {
 }
 
 impl Asset {
+    /// Applies a rotation about the origin to all of it.
+    pub fn turn(&mut self, rotation: DAffine3) {
+        let cameras = self.cameras.iter_mut().map(|it| &mut it.camera.to_world);
+        self.shapes.iter_mut().map(|it| &mut it.to_world).chain(cameras).for_each(|it| *it = rotation * *it);
+        for light in &mut self.lights {
+            let vectors = match light {
+                Light::Point { position: vector, .. } | Light::Directional { direction: vector, .. } => vec![vector],
+                Light::Spot { position, direction, .. } => vec![position, direction],
+                _ => unreachable!("a model has only the punctual lights of glTF"),
+            };
+            vectors.into_iter().for_each(|it| *it = rotation.matrix3 * *it);
+        }
+    }
+
     /// Makes a shape for each label of `runs`, which is an index into `surfaces`. A shape with no surface is grey, or
     /// takes the vertex colours.
     pub fn of_parts(mesh: Mesh, origin: DVec3, runs: &Runs, mut surfaces: Vec<Option<Surface>>) -> Self {

@@ -42,6 +42,7 @@ pub use self::{
     settings::{
         Guiding, GuidingCase, Heuristic, HeuristicCase, LightChoice, LightChoiceCase, Settings, Strategy, StrategyCase,
     },
+    stage::{Staged, Staging, Up, UpCase},
 };
 
 /// Reads a scene or a model file, and the files that it names. Its extension chooses the reader.
@@ -49,14 +50,15 @@ pub fn load(path: &Path) -> Result<Description> {
     load_with(path, &[])
 }
 
-fn load_model_or_toml(path: &Path) -> Result<Description> {
+fn load_model(path: &Path, read: asset_format::Reader, staging: &Staging) -> Result<(Description, Staged)> {
+    let (mut bitmaps, mut warnings) = (Bitmaps::default(), Vec::new());
+    let smoothing = if paths::extension(path) == "obj" { Smoothing::Groups } else { Smoothing::FromFile };
+    let asset = read(path, smoothing, Some(&mut bitmaps), &mut warnings)?;
+    stage::stage((path, smoothing), asset, staging, [warnings, bitmaps.warnings].concat())
+}
+
+fn load_toml(path: &Path) -> Result<Description> {
     let is_toml = paths::extension(path) == "toml";
-    if let Some(read) = asset_format::reader(path).or_else(|| asset_format::recognized(path).filter(|_| !is_toml)) {
-        let (mut bitmaps, mut warnings) = (Bitmaps::default(), Vec::new());
-        let smoothing = if paths::extension(path) == "obj" { Smoothing::Groups } else { Smoothing::FromFile };
-        let asset = read(path, smoothing, Some(&mut bitmaps), &mut warnings)?;
-        return stage::stage(path, asset, [warnings, bitmaps.warnings].concat());
-    }
     let source = Source::read(path, limits::MAX_SCENE_BYTES);
     // A TOML scene may have any name.
     if !is_toml
@@ -73,14 +75,33 @@ fn load_model_or_toml(path: &Path) -> Result<Description> {
 
 /// Reads a file as [`load`] does, and a Mitsuba scene with `definitions` as the values of its `$name`s.
 pub fn load_with(path: &Path, definitions: &[(&str, &str)]) -> Result<Description> {
-    paths::listing_once(|| match (paths::extension(path).as_str(), definitions) {
-        (_, []) if gzip::inner_extension(path) == "pbrt" => pbrt::read(path),
-        ("xml", _) => mitsuba::read(path, definitions),
-        (_, []) => load_model_or_toml(path),
-        _ => Err(Error::in_file(path, "only a Mitsuba scene (.xml) has parameters to define")
-            .with_kind(ErrorKind::InvalidArgument)),
-    })
-    .and_then(|description| within_limits(description, path))
+    load_staged(path, definitions, &Staging::default()).map(|(description, _)| description)
+}
+
+/// Does the same, and sets up a bare model as `staging` says. Only a model has the second result.
+pub fn load_staged(
+    path: &Path,
+    definitions: &[(&str, &str)],
+    staging: &Staging,
+) -> Result<(Description, Option<Staged>)> {
+    let refusal = |cause: &str| Err(Error::in_file(path, cause).with_kind(ErrorKind::InvalidArgument));
+    let (extension, is_pbrt) = (paths::extension(path), gzip::inner_extension(path) == "pbrt");
+    if extension != "xml" && !definitions.is_empty() {
+        return refusal("only a Mitsuba scene (.xml) has parameters to define");
+    }
+    staging.check()?;
+    let is_scene = is_pbrt || ["xml", "toml"].contains(&extension.as_str());
+    let reader = asset_format::reader(path).or_else(|| (!is_scene).then(|| asset_format::recognized(path))?);
+    let (description, staged) = paths::listing_once(|| match reader {
+        Some(read) => load_model(path, read, staging).map(|(description, staged)| (description, Some(staged))),
+        None if *staging != Staging::default() && path.is_file() => refusal(
+            "it is a scene with its own set-up; only a bare model takes `up`, `orbit`, `camera`, `env` and `floor`",
+        ),
+        None if is_pbrt => Ok((pbrt::read(path)?, None)),
+        None if extension == "xml" => Ok((mitsuba::read(path, definitions)?, None)),
+        None => Ok((load_toml(path)?, None)),
+    })?;
+    Ok((within_limits(description, path)?, staged))
 }
 
 /// Reads a TOML scene whose paths are relative to `folder`.

@@ -9,7 +9,7 @@ use std::{
 use evenlight::Image;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::Result;
+use super::Result;
 
 /// Prints a line of results to standard output.
 pub fn result(line: impl Display) -> Result {

@@ -8,7 +8,7 @@ use std::{
 use evenlight::Error;
 use evenlight_io::paths;
 
-use crate::{Result, options};
+use super::{Result, options};
 
 /// Bare meshes are left out, since beside scenes they are their parts.
 const KINDS: [&str; 5] = ["toml", "xml", "pbrt", "gltf", "glb"];

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Result, console, interrupt};
+use super::{Result, console, interrupt};
 
 macro_rules! embedded {
     ($($name:literal),* $(,)?) => {
@@ -10,8 +10,13 @@ macro_rules! embedded {
     };
 }
 
-const SCENES: &[(&str, &[u8])] = embedded!["cornell.toml", "veach_mis.toml", "still_life.toml", "pawns.toml"];
+const SCENES: &[(&str, &[u8])] =
+    embedded!["cornell.toml", "veach_mis.toml", "still_life.toml", "pawns.toml", "window.toml"];
 const ASSETS: &[(&str, &[u8])] = embedded![
+    "assets/cloth.ply",
+    "assets/goblet.ply",
+    "assets/vase.ply",
+    "assets/wine.ply",
     "assets/dents.jpg",
     "assets/evening.hdr",
     "assets/knot.obj",

@@ -7,7 +7,7 @@ use evenlight::samplers::{
 };
 use serde_json::json;
 
-use crate::{Result, console, samplers};
+use super::{Result, console, samplers};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -1,6 +1,8 @@
 //! The `render` program: a module for each subcommand, over the `evenlight` library.
 
+mod completions;
 mod console;
+mod convert;
 mod diff;
 mod folders;
 mod init;
@@ -12,19 +14,22 @@ mod outputs;
 mod points;
 mod previews;
 mod quality;
-mod report;
-mod samplers;
+pub(crate) mod report;
+pub(crate) mod samplers;
 mod sbatch_options;
 mod scene;
 mod slurm;
 mod stack;
+mod staging;
 mod submit;
 mod suggest;
-mod sweep;
+pub(crate) mod sweep;
+mod tev;
 mod walk;
 mod walk_study;
+mod work;
 
-use std::process::ExitCode;
+use std::{env, ffi::OsString, io, path::PathBuf, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -42,6 +47,8 @@ Examples:
       Make renders/veach_mis-sobol.png and .exr
   render scenes/veach_mis.toml --strategy bsdf -o bsdf.png
       See what BSDF sampling does alone
+  render model.stl --up z --orbit -40,15 --floor --tonemap agx -o model.jpg
+      Make a picture of a bare model
   render scenes/cornell.toml --size 256x256 --spp 1024 --max-depth -1 -o box.exr --json
       Follow paths of any length, and report as JSON
 
@@ -71,6 +78,8 @@ enum Command {
     Diff(Box<diff::Arguments>),
     /// Average independent runs of any renderer into an image with standard errors
     Stack(stack::Arguments),
+    /// Write an image as EXR, PNG or JPEG, with an exposure and a tone map, or denoised
+    Convert(convert::Arguments),
     /// Compare samplers: a ranked table, a CSV file and a page of plots
     Sweep(Box<sweep::Arguments>),
     /// Write a sampler's points as CSV, a NumPy array or a picture
@@ -85,24 +94,28 @@ enum Command {
     Walk(walk::Arguments),
     /// Compare the methods of `walk`: a table, a CSV file and a page of plots
     WalkStudy(walk_study::Arguments),
+    /// Print the completions for a shell
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
-    match run() {
-        Ok(status) => status,
-        Err(error) => {
-            console::note(format_args!("error: {error}"));
-            ExitCode::from(BAD_INPUT)
-        }
-    }
+    status(env::args_os().collect(), &env::current_exe).into()
 }
 
-fn run() -> Result<ExitCode> {
+/// Runs the program and returns its exit status. The Python package starts here, and `locate` finds what started it.
+pub(crate) fn status(words: Vec<OsString>, locate: &dyn Fn() -> io::Result<PathBuf>) -> u8 {
+    run(words, locate).unwrap_or_else(|error| {
+        console::note(format_args!("error: {error}"));
+        BAD_INPUT
+    })
+}
+
+fn run(words: Vec<OsString>, locate: &dyn Fn() -> io::Result<PathBuf>) -> Result<u8> {
     interrupt::install()?;
-    if let Some(first) = std::env::args_os().nth(1) {
+    if let Some(first) = words.get(1) {
         suggest::refuse_mistyped_subcommand(first.as_ref(), &CommandLine::command())?;
     }
-    let command_line = CommandLine::parse();
+    let command_line = CommandLine::parse_from(words);
     match command_line.command {
         Some(Command::Init(arguments)) => init::run(&arguments),
         Some(Command::Integrate(arguments)) => integrate::run(&arguments),
@@ -113,10 +126,12 @@ fn run() -> Result<ExitCode> {
         Some(Command::Points(arguments)) => points::run(&arguments),
         Some(Command::Quality(arguments)) => quality::run(&arguments),
         Some(Command::Merge(arguments)) => merge::run(&arguments),
-        Some(Command::Submit(arguments)) => submit::run(&arguments),
+        Some(Command::Submit(arguments)) => submit::run(&arguments, &locate()?),
         Some(Command::Walk(arguments)) => walk::run(&arguments),
         Some(Command::WalkStudy(arguments)) => walk_study::run(&arguments),
+        Some(Command::Convert(arguments)) => convert::run(&arguments),
+        Some(Command::Completions(arguments)) => completions::run(&arguments, CommandLine::command()),
         None => scene::run(&command_line.scene),
     }?;
-    Ok(ExitCode::SUCCESS)
+    Ok(0)
 }

@@ -94,7 +94,7 @@ impl RenderOptions {
             .chain(self.simd.map(|level| format!("--simd={level}")))
     }
 
-    pub fn start_threads(&self) -> crate::Result {
+    pub fn start_threads(&self) -> super::Result {
         start_threads(self.threads)
     }
 }
@@ -114,7 +114,11 @@ impl Definitions {
 
     /// Loads a scene with these definitions.
     pub fn load(&self, path: &Path) -> evenlight::Result<Scene> {
-        Scene::load_with(path, &Vec::from_iter(self.definitions.iter().map(|(name, value)| (&**name, &**value))))
+        Scene::load_with(path, &self.pairs())
+    }
+
+    pub fn pairs(&self) -> Vec<(&str, &str)> {
+        self.definitions.iter().map(|(name, value)| (&**name, &**value)).collect()
     }
 }
 
@@ -124,7 +128,7 @@ fn parse_definition(text: &str) -> Result<(String, String), &'static str> {
 }
 
 /// Starts the one pool that loading, rendering and saving share.
-pub fn start_threads(threads: Option<u32>) -> crate::Result {
+pub fn start_threads(threads: Option<u32>) -> super::Result {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0) as usize);
     pool.build_global().map_err(|cause| format!("cannot start the threads ({cause}); try fewer --threads").into())
 }

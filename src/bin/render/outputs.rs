@@ -2,19 +2,22 @@
 
 use std::path::{self, Path, PathBuf};
 
-use evenlight::{Image, output};
-use evenlight_image::Encoding;
+use evenlight::{Image, Layer, output};
+use evenlight_image::{Denoiser, Encoding, OutputFormat, Tonemap};
 
-use crate::{Result, console, interrupt};
-
-/// The most stops of exposure either way: the gain stays well within a float.
-const MAX_EXPOSURE: f32 = 100.0;
+use super::{Result, console, interrupt};
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Format {
-    /// Brighten PNG files by this many stops; EXR files keep the true radiance
+    /// Brighten PNG and JPEG files by this many stops; EXR files keep the true radiance
     #[arg(long, value_name = "EV", default_value = "0", allow_hyphen_values = true, value_parser = parse_exposure)]
     exposure: f32,
+    /// How PNG and JPEG files show what is brighter than white
+    #[arg(long, value_name = "clip|agx|neutral", default_value = "clip")]
+    tonemap: Tonemap,
+    /// Denoise PNG and JPEG files with Open Image Denoise; EXR files keep the unbiased image, and gain a layer
+    #[arg(long)]
+    pub denoise: bool,
     /// Store EXR files as 16-bit floats, which keep three digits
     #[arg(long)]
     pub half: bool,
@@ -31,24 +34,37 @@ enum Compression {
 
 impl Format {
     pub fn encoding(self) -> Encoding {
-        Encoding { exposure: self.exposure, half: self.half, uncompressed: self.compression == Compression::None }
+        let Self { exposure, tonemap, denoise: denoised, half, .. } = self;
+        Encoding { exposure, tonemap, denoised, half, uncompressed: self.compression == Compression::None }
     }
 
-    /// Returns the same as flags for another run of the program.
+    /// Returns those that are not the defaults, as flags for another run of the program.
     pub fn flags(self) -> impl Iterator<Item = String> {
-        let switches = [(self.half, "--half"), (self.compression == Compression::None, "--compression=none")];
-        let given = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
-        given.chain([format!("--exposure={}", self.exposure)])
+        let flags = [
+            (self.half, "--half".to_owned()),
+            (self.compression == Compression::None, "--compression=none".to_owned()),
+            (self.denoise, "--denoise".to_owned()),
+            (self.exposure != 0.0, format!("--exposure={}", self.exposure)),
+            (self.tonemap != Tonemap::Clip, format!("--tonemap={}", self.tonemap)),
+        ];
+        flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1)
+    }
+
+    /// Fails if it asks for a denoiser that is not installed.
+    pub fn check(self) -> evenlight::Result<()> {
+        self.denoise.then(Denoiser::find).transpose().map(drop)
     }
 }
 
-pub fn is_png(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"))
+/// Returns whether the name is that of an 8-bit file, which has no layers.
+pub fn is_picture(path: &Path) -> bool {
+    OutputFormat::of(path).is_ok_and(|format| format != OutputFormat::Exr)
 }
 
 fn parse_exposure(text: &str) -> std::result::Result<f32, String> {
-    let stops = text.parse().ok().filter(|stops: &f32| stops.abs() <= MAX_EXPOSURE);
-    stops.ok_or_else(|| format!("expected a number from -{MAX_EXPOSURE} to {MAX_EXPOSURE}"))
+    let most = Encoding::MAX_EXPOSURE;
+    let stops = text.parse().ok().filter(|stops: &f32| stops.abs() <= most);
+    stops.ok_or_else(|| format!("expected a number from -{most} to {most}"))
 }
 
 /// Returns whether two paths lead to one file that exists.
@@ -71,17 +87,31 @@ pub fn check_destinations(outputs: &[PathBuf]) -> evenlight::Result<()> {
     interrupt::deferred(|| outputs.iter().try_for_each(Image::check_destination))
 }
 
-/// Saves the image to every output, even after one fails, so that the render is not lost.
-pub fn save(image: &Image, outputs: &[PathBuf], format: Format) -> Result {
-    if format.half && !image.fits_half() && !outputs.iter().all(|path| is_png(path)) {
+/// Saves the image to every output, even after one fails or denoising does, so that the render is not lost.
+pub fn save(mut image: Image, outputs: &[PathBuf], format: Format) -> Result<Image> {
+    let mut failures = Vec::new();
+    if format.denoise && image.denoised().is_none() {
+        // A signal or a crash during the denoising then costs no samples. The second writing reports any failure.
+        for path in outputs.iter().filter(|path| !is_picture(path) && !output::is_stream(path)) {
+            _ = interrupt::deferred(|| image.save_encoded(path, format.encoding()));
+        }
+        match Denoiser::find().and_then(|denoiser| denoiser.denoise(&mut image)) {
+            Ok(doubts) => doubts.into_iter().for_each(console::warning),
+            Err(error) => failures.push(format!("{error}; the image is written with its noise")),
+        }
+    }
+    let is_jpeg = |path: &PathBuf| OutputFormat::of(path).is_ok_and(|format| format == OutputFormat::Jpeg);
+    if image.layer(Layer::Alpha).is_some_and(|it| it.iter().any(|it| it[0] < 1.0)) && outputs.iter().any(is_jpeg) {
+        console::warning("a JPEG has no alpha, so what is transparent shows black");
+    }
+    if format.half && !image.fits_half() && !outputs.iter().all(|path| is_picture(path)) {
         console::warning("16-bit floats end at 65504, so the layers that have larger values keep 32 bits");
     }
-    let failures = outputs.iter().filter_map(|path| {
+    failures.extend(outputs.iter().filter_map(|path| {
         let write = || image.save_encoded(path, format.encoding());
         // A pipe can block for ever, and needs no temporary file.
         let result = if output::is_stream(path) { write() } else { interrupt::deferred(write) };
         result.err().map(|error| error.to_string())
-    });
-    let failures: Vec<String> = failures.collect();
-    if failures.is_empty() { Ok(()) } else { Err(failures.join("; ").into()) }
+    }));
+    if failures.is_empty() { Ok(image) } else { Err(failures.join("; ").into()) }
 }

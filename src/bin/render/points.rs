@@ -8,7 +8,7 @@ use evenlight::{
     samplers::{Request, Scramble},
 };
 
-use crate::{Result, console, interrupt, samplers};
+use super::{Result, console, interrupt, samplers};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, args_override_self = true)]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use evenlight::points::{Plots, Projection, Report};
 
-use crate::{Result, console, interrupt, outputs};
+use super::{Result, console, interrupt, outputs};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true, args_override_self = true)]

@@ -6,8 +6,6 @@ use evenlight::{Image, Settings};
 use serde_json::json;
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use crate::console;
-
 /// No more is claimed, since a path that no sample found is always possible.
 const SUREST: f64 = 0.99;
 
@@ -45,8 +43,6 @@ impl<'a> Report<'a> {
         [load_seconds, render_seconds]: [f64; 2],
     ) -> Self {
         let spp = image.setting("spp").and_then(|text| text.parse().ok()).unwrap_or(settings.spp.into());
-        let non_finite_pixels =
-            image.pixels().iter().filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count();
         let error = image.estimated_error();
         let splat = image.setting("splat") == Some("true");
         Self {
@@ -64,12 +60,8 @@ impl<'a> Report<'a> {
             training: (0.0, 0),
             guided: image.setting("guide").is_some(),
             splat,
-            non_finite_pixels,
+            non_finite_pixels: non_finite_pixels(image),
         }
-    }
-
-    fn pixels(&self) -> f64 {
-        self.settings.pixels() as f64
     }
 
     fn target_met(&self) -> Option<bool> {
@@ -80,19 +72,6 @@ impl<'a> Report<'a> {
     fn confidence(&self) -> Option<f64> {
         let margin = (self.settings.target_error? / self.error?).ln() / self.uncertainty?;
         (!margin.is_nan()).then(|| Normal::standard().cdf(margin).clamp(1.0 - SUREST, SUREST))
-    }
-
-    pub fn warn(&self) {
-        if self.non_finite_pixels > 0 {
-            console::warning(format_args!(
-                "{} of {} pixels are infinite or NaN",
-                self.non_finite_pixels,
-                self.pixels()
-            ));
-        }
-        if let (Some(false), Some(target), Some(error)) = (self.target_met(), self.settings.target_error, self.error) {
-            console::warning(format_args!("the target error of {target} was not met: the estimate is {error:.5}"));
-        }
     }
 
     pub fn summary(&self) -> String {
@@ -151,4 +130,18 @@ impl<'a> Report<'a> {
             "outputs": self.outputs.iter().map(|path| path.to_string_lossy()).collect::<Vec<_>>(),
         })
     }
+}
+
+fn non_finite_pixels(image: &Image) -> usize {
+    image.pixels().iter().filter(|pixel| !pixel.iter().all(|value| value.is_finite())).count()
+}
+
+/// Returns the warnings about a finished render.
+pub fn doubts(image: &Image, settings: &Settings) -> impl Iterator<Item = String> + use<> {
+    let (bad, all) = (non_finite_pixels(image), image.pixels().len());
+    let missed =
+        settings.target_error.zip(image.estimated_error()).filter(|(target, error)| error.is_nan() || error > target);
+    let missed =
+        missed.map(|(target, error)| format!("the target error of {target} was not met: the estimate is {error:.5}"));
+    (bad > 0).then(|| format!("{bad} of {all} pixels are infinite or NaN")).into_iter().chain(missed)
 }

@@ -8,7 +8,7 @@ use evenlight::{
 };
 use evenlight_io::names::nearest;
 
-use crate::{Result, console};
+use super::{Result, console};
 
 /// The sampler used when neither the command line nor the scene names one.
 pub const DEFAULT: &str = "sz";
@@ -23,16 +23,22 @@ pub fn run() -> Result {
     })
 }
 
-/// Opens the sampler of that name. For an unknown name, the error suggests the nearest.
+/// Opens the sampler of that name, and prints any warnings.
 pub fn create(name: &str) -> Result<Box<dyn Sampler>> {
-    let opened = evenlight::open_sampler(name, console::warning);
+    Ok(create_with(name, &mut console::warning)?)
+}
+
+/// Opens the sampler of that name. For an unknown name, the error suggests the nearest.
+pub fn create_with(name: &str, warn: &mut dyn FnMut(String)) -> evenlight::Result<Box<dyn Sampler>> {
+    let opened = evenlight::open_sampler(name, warn);
     if opened.is_ok() || name.contains(':') {
-        return Ok(opened?);
+        return opened;
     }
     let names: Vec<&str> = registry().iter().map(|entry| entry.name()).collect();
     let guess = nearest(name, names.iter().copied());
     let guess = guess.map_or(".".to_owned(), |guess| format!("; did you mean `{guess}`?"));
-    Err(format!("unknown sampler `{name}`{guess} The samplers are {} and file:POINTS", names.join(", ")).into())
+    let cause = format!("unknown sampler `{name}`{guess} The samplers are {} and file:POINTS", names.join(", "));
+    Err(evenlight::Error::new(cause))
 }
 
 /// Opens the samplers of a list that was split at its commas. `all` stands for every built-in one.

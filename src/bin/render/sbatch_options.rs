@@ -2,7 +2,7 @@
 
 use std::{env, ffi::OsString};
 
-use crate::{Result, console};
+use super::{Result, console};
 
 /// The options that need care: each with its letter, its name, and the length of its shortest abbreviation.
 const KNOWN: [(Option<char>, &str, usize); 12] = [

@@ -1,30 +1,29 @@
 //! `render SCENE`: loads, renders, saves and reports.
 
 use std::{
-    cell::LazyCell,
     ffi::OsString,
     path::{Path, PathBuf},
-    sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     time::{Duration, Instant},
 };
 
 use evenlight::{
-    Layer, Progress, Sampler, Scene, Settings,
+    Layer, Sampler, Scene, Settings,
     job::{self, Job, Shard},
+    output,
 };
 
-use crate::{
+use super::{
     Result, console, interrupt,
     options::{self, Definitions, RenderOptions},
-    outputs::{self, is_png},
+    outputs::{self, is_picture},
     previews,
-    report::Report,
-    samplers,
+    report::{self, Report},
+    samplers, staging,
+    tev::{self, Viewer},
+    work::Work,
 };
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(300);
-/// The length of the progress bar while a guide is trained.
-const TRAINING_STEPS: u64 = 1000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,7 +36,7 @@ pub struct Arguments {
         samplers::DEFAULT
     ))]
     sampler: Option<String>,
-    /// The file to write: a linear .exr or an sRGB .png; may be repeated [default: renders/SCENE-SAMPLER.png and .exr]
+    /// The file to write: a linear .exr, or an sRGB .png or .jpg; may be repeated [default: renders/SCENE-SAMPLER.png and .exr]
     #[arg(short, long = "output", value_name = "FILE")]
     pub outputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -63,6 +62,10 @@ pub struct Arguments {
     /// Render one of N parts for `render merge`; {shard} in a file name becomes I, which counts from 0
     #[arg(long, value_name = "I/N|auto", value_parser = parse_shard)]
     pub shard: Option<Shard>,
+    #[arg(long, value_name = "HOST:PORT", num_args = 0..=1, value_parser = tev::parse_address)]
+    #[arg(default_missing_value = tev::DEFAULT_ADDRESS, conflicts_with = "shard")]
+    #[arg(help = format!("Show the render in a running tev as it converges [default: {}]", tev::DEFAULT_ADDRESS))]
+    pub tev: Option<String>,
     /// Show no progress bar and no summary
     #[arg(short, long)]
     pub quiet: bool,
@@ -73,6 +76,8 @@ pub struct Arguments {
     definitions: Definitions,
     #[command(flatten)]
     options: RenderOptions,
+    #[command(flatten)]
+    staging: staging::Arguments,
 }
 
 fn parse_interval(text: &str) -> std::result::Result<Duration, &'static str> {
@@ -109,19 +114,31 @@ impl Arguments {
         let chosen_sampler = self.sampler.as_deref().map(samplers::create).transpose()?;
         let mut outputs: Vec<PathBuf> = self.outputs.iter().map(|path| self.for_shard(path)).collect();
         self.check_outputs(&outputs)?;
+        self.staging.check(&path, &outputs)?;
+        self.format.check()?;
         self.options.start_threads()?;
         if self.options.spp.is_some() && self.target_error.or(self.time).is_some() {
             console::warning("--spp is ignored, since --target-error and --time choose each pixel's samples");
         }
 
         let start = Instant::now();
-        let scene = self.definitions.load(&path)?;
+        let (description, staged) =
+            evenlight_scene::load_staged(&path, &self.definitions.pairs(), &self.staging.staging())?;
+        if self.staging.save_scene.is_some() && staged.is_none() {
+            return Err(format!("{} is a scene already; --save-scene makes one of a bare model", path.display()).into());
+        }
+        let scene = Scene::from_description(description, &path)?;
         let seconds = start.elapsed().as_secs_f64();
         scene.warnings().iter().for_each(console::warning);
 
         let mut settings = self.options.apply(scene.settings());
         settings.layers.extend(self.aov.iter().copied().chain(self.alpha.then_some(Layer::Alpha)));
         settings.hide_environment |= self.alpha;
+        if self.format.denoise {
+            // The denoiser takes noise that neighbours share for detail.
+            settings.sample_filter = true;
+            settings.layers.extend([Layer::Albedo, Layer::Normal]);
+        }
         (settings.target_error, settings.time_limit) = (self.target_error, self.time);
         // Work that began with the default of an earlier version goes on with that.
         let is_old = || earlier.into_iter().find_map(|it| job::sampler_of(&it)).is_some_and(|it| it == samplers::SOBOL);
@@ -132,13 +149,21 @@ impl Arguments {
             outputs = default_outputs(&path, sampler.name(), self.shard);
             self.check_outputs(&outputs)?;
         }
+        if let Some((file, staged)) = self.staging.save_scene.as_ref().zip(staged) {
+            settings.validate()?;
+            let flags = Vec::from_iter(self.format.flags()).join(" ");
+            let advice = if flags.is_empty() { flags } else { format!("# The picture also had the flags {flags}\n\n") };
+            let text = advice + &staged.to_toml(&settings, &sampler_name)?;
+            interrupt::deferred(|| output::write_bytes(file, text.as_bytes()))?;
+        }
         Ok(Loaded { path, scene, sampler, sampler_name, settings, outputs, seconds })
     }
 
     /// Returns the flags that a shard needs besides those that a [`Loaded`] settles.
-    pub fn forwarded(&self) -> Vec<String> {
+    pub fn forwarded(&self) -> Vec<OsString> {
         let interval = self.checkpoint_every.map(|interval| format!("--checkpoint-every={}", interval.as_secs_f64()));
-        self.definitions.flags().chain(self.options.machine_flags()).chain(interval).collect()
+        let texts = self.definitions.flags().chain(self.options.machine_flags()).chain(interval);
+        texts.map(OsString::from).chain(self.staging.flags()).collect()
     }
 
     /// Replaces `{shard}` in a path with the shard's index.
@@ -155,14 +180,18 @@ impl Arguments {
         if self.shard.is_some() && self.format.half {
             return Err("a shard's part must keep all its digits; give --half to `render merge`".into());
         }
-        if self.shard.is_some() && outputs.iter().any(|path| is_png(path)) {
+        if self.shard.is_some() && self.format.denoise {
+            let advice = "give it --sample-filter --aov albedo,normal, and give --denoise to `render merge`";
+            return Err(format!("a shard's part cannot be denoised; {advice}").into());
+        }
+        if self.shard.is_some() && outputs.iter().any(|path| is_picture(path)) {
             return Err("a shard's part must be an .exr file; `render merge` can write a PNG".into());
         }
         if self.aov.iter().any(|&layer| layer != Layer::Alpha)
             && !outputs.is_empty()
-            && outputs.iter().all(|path| is_png(path))
+            && outputs.iter().all(|path| is_picture(path))
         {
-            return Err("--aov needs an .exr output, since a PNG has no layers".into());
+            return Err("--aov needs an .exr output, since a PNG or a JPEG has no layers".into());
         }
         outputs::refuse_to_replace(
             outputs,
@@ -192,14 +221,29 @@ pub fn run(arguments: &Arguments) -> Result {
     job.caveat().inspect(|caveat| console::warning(caveat));
     let resumed = job.share_done();
 
-    let image = interrupt::deferred(|| work(arguments, &mut job, checkpoint.as_deref(), outputs))?;
+    let name = || format!("{} ({})", options::stem(path).display(), sampler.name());
+    let viewer = arguments.tev.as_ref().map(|address| Viewer::open(address, &name(), settings.size()));
+    let work = Work {
+        checkpoint: checkpoint.as_deref().map(|path| (path, arguments.checkpoint_every.unwrap_or(CHECKPOINT_INTERVAL))),
+        // An adaptive render cannot stop and go on.
+        viewer: viewer.as_ref().filter(|_| !settings.is_adaptive()),
+        outputs,
+        encoding: arguments.format.encoding(),
+        quiet: arguments.quiet,
+    };
+    let image = interrupt::deferred(|| work.finish(&mut job))?;
     let seconds = [loaded.seconds, start.elapsed().as_secs_f64()];
     let mut report =
         Report::new(path, sampler.name(), settings.clone(), (&image, job.paths_traced()), outputs.clone(), seconds);
     (report.resumed, report.training) = (resumed, job.training());
-    report.warn();
-    outputs::save(&image, outputs, arguments.format)?;
+    report::doubts(&image, settings).for_each(console::warning);
+    viewer.iter().for_each(|viewer| viewer.show(image.pixels()));
+    let image = outputs::save(image, outputs, arguments.format)?;
     outputs.iter().for_each(|path| previews::remove_beside(path));
+    if let Some(viewer) = viewer {
+        image.denoised().inspect(|pixels| viewer.show(pixels));
+        viewer.close();
+    }
     if arguments.json {
         return console::result(report.to_json());
     }
@@ -210,64 +254,6 @@ pub fn run(arguments: &Arguments) -> Result {
         outputs.iter().try_for_each(|path| console::result_path(path))?;
     }
     Ok(())
-}
-
-/// Renders to the end, or until a signal, and saves checkpoints and previews on the way.
-fn work(
-    arguments: &Arguments,
-    job: &mut Job,
-    checkpoint: Option<&Path>,
-    outputs: &[PathBuf],
-) -> Result<evenlight::Image> {
-    let (bar, total) = (console::progress_bar(1, arguments.quiet), AtomicU64::new(0));
-    let was_training = AtomicBool::new(false);
-    let progress = |Progress { done, total: paths, training, .. }| {
-        let (position, length) =
-            training.map_or((done, paths), |share| ((share * TRAINING_STEPS as f64) as u64, TRAINING_STEPS));
-        // Changing anything but the position takes a lock, which threads must not queue for.
-        if was_training.load(Relaxed) != training.is_some() {
-            was_training.store(training.is_some(), Relaxed);
-            bar.set_prefix(if training.is_some() { "Training a guide " } else { "" });
-            bar.reset_eta();
-        }
-        if total.load(Relaxed) != length {
-            total.store(length, Relaxed);
-            bar.set_length(length);
-        }
-        bar.set_position(position);
-    };
-    let interval = checkpoint.map(|_| arguments.checkpoint_every.unwrap_or(CHECKPOINT_INTERVAL));
-    // A pipe takes one image, and may block.
-    let files: Vec<PathBuf> = outputs.iter().filter(|path| !evenlight::output::is_stream(path)).cloned().collect();
-    let previews = LazyCell::new(|| Vec::from_iter(files.iter().map(|path| previews::place_for(path))));
-    loop {
-        let start = Instant::now();
-        let finished =
-            job.run(&progress, &|| interrupt::is_pending() || interval.is_some_and(|it| start.elapsed() >= it));
-        let saved = checkpoint.map_or(Ok(()), |path| job.save(path)).map_err(Into::into);
-        let image = job.image();
-        if finished && saved.is_ok() && !interrupt::is_pending() {
-            return Ok(image);
-        }
-        let paths = if finished { &files } else { &*previews };
-        let shown = paths.iter().try_for_each(|path| image.save_encoded(path, arguments.format.encoding()));
-        let written: Result = saved.and(shown.map_err(Into::into));
-        if !interrupt::is_pending() {
-            written?;
-            continue;
-        }
-        bar.finish_and_clear();
-        match written {
-            Ok(()) if *paths != files => {
-                let names = Vec::from_iter(paths.iter().map(|path| path.display().to_string())).join(" and ");
-                console::note(format_args!("Interrupted; the finished image is kept, and the one so far is {names}"));
-            }
-            Ok(()) if arguments.quiet => {}
-            Ok(()) => console::note("Interrupted; the image so far is written"),
-            Err(error) => console::note(format_args!("error: {error}")),
-        }
-        return Ok(image);
-    }
 }
 
 fn default_outputs(scene: &Path, sampler: &str, shard: Option<Shard>) -> Vec<PathBuf> {

@@ -7,7 +7,7 @@ use std::{
     process::{Command, Stdio},
 };
 
-use crate::{Result, sbatch_options::SbatchOptions};
+use super::{Result, sbatch_options::SbatchOptions};
 
 /// Slurm's own default for `MaxArraySize`, which every index of an array must be below.
 const USUAL_ARRAY_SIZE: u32 = 1001;

@@ -5,14 +5,14 @@ use std::{collections::HashMap, path::PathBuf};
 use evenlight_image::Stack;
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::{Result, console, outputs};
+use super::{Result, console, outputs};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Renders of one scene with different seeds, in any format that `render diff` reads; 8 is a good number
     #[arg(required = true, value_name = "IMAGE")]
     images: Vec<PathBuf>,
-    /// The file to write: an .exr with standard errors, or an sRGB .png beside it; may be repeated
+    /// The file to write: an .exr with standard errors, or an sRGB .png or .jpg beside it; may be repeated
     #[arg(short, long = "output", value_name = "FILE", required = true)]
     outputs: Vec<PathBuf>,
     #[command(flatten)]
@@ -20,10 +20,11 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { images, outputs, format }: &Arguments) -> Result {
-    if outputs.iter().all(|path| outputs::is_png(path)) {
-        return Err("`stack` needs an .exr output, since a PNG has no standard errors".into());
+    if outputs.iter().all(|path| outputs::is_picture(path)) {
+        return Err("`stack` needs an .exr output, since a PNG or a JPEG has no standard errors".into());
     }
     outputs::check_destinations(outputs)?;
+    format.check()?;
     outputs::refuse_to_replace(outputs, images, "one of the runs")?;
     let (mut stack, mut seen, mut twins) = (None, HashMap::new(), None);
     for path in images {
@@ -41,5 +42,5 @@ pub fn run(Arguments { images, outputs, format }: &Arguments) -> Result {
         let names = format!("{} and {}", first.display(), second.display());
         console::warning(format_args!("{names} are equal, so the errors are too small; give each run its own seed"));
     }
-    outputs::save(&mean, outputs, *format)
+    outputs::save(mean, outputs, *format).map(drop)
 }

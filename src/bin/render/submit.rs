@@ -4,7 +4,7 @@ use std::{
     env,
     ffi::OsString,
     fs,
-    path::{self, PathBuf},
+    path::{self, Path, PathBuf},
     thread,
     time::Duration,
 };
@@ -15,7 +15,7 @@ use evenlight::{
     output,
 };
 
-use crate::{
+use super::{
     Result, console, options,
     sbatch_options::SbatchOptions,
     scene,
@@ -61,10 +61,11 @@ impl Folder {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result {
+/// `program` is the file that the jobs run.
+pub fn run(arguments: &Arguments, program: &Path) -> Result {
     let Arguments { shards, render, .. } = arguments;
-    if render.shard.is_some() || render.checkpoint.is_some() || render.json {
-        return Err("`submit` sets --shard and --checkpoint itself, and has no --json".into());
+    if render.shard.is_some() || render.checkpoint.is_some() || render.json || render.tev.is_some() {
+        return Err("`submit` sets --shard and --checkpoint itself, and has no --json or --tev".into());
     }
     let mut folder = path::absolute(render.outputs.first().ok_or("name the image with -o")?)?.into_os_string();
     folder.push(".shards");
@@ -82,7 +83,7 @@ pub fn run(arguments: &Arguments) -> Result {
     }
 
     let missing = folder.missing(&job, *shards);
-    let (shard_script, merge_script) = write_scripts(arguments, &folder, &loaded)?;
+    let (shard_script, merge_script) = write_scripts((arguments, program), &folder, &loaded)?;
     submit_all(&mut jobs, &folder, &missing, [shard_script, merge_script]).inspect_err(|_| jobs.withdraw())?;
     if !render.quiet {
         console::note(format_args!(
@@ -95,8 +96,12 @@ pub fn run(arguments: &Arguments) -> Result {
     if arguments.wait { wait(arguments, &folder, &job, &jobs) } else { Ok(()) }
 }
 
-fn write_scripts(arguments: &Arguments, folder: &Folder, loaded: &scene::Loaded) -> Result<(PathBuf, PathBuf)> {
-    let (render, program) = (&arguments.render, slurm::quoted([env::current_exe()?]));
+fn write_scripts(
+    (arguments, program): (&Arguments, &Path),
+    folder: &Folder,
+    loaded: &scene::Loaded,
+) -> Result<(PathBuf, PathBuf)> {
+    let (render, program) = (&arguments.render, slurm::quoted([program]));
     let shard = [
         &b"cd"[..],
         &slurm::quoted([env::current_dir()?]),
@@ -106,7 +111,9 @@ fn write_scripts(arguments: &Arguments, folder: &Folder, loaded: &scene::Loaded)
         &program,
         &slurm::quoted([path::absolute(&loaded.path)?]),
         b" --threads \"${SLURM_CPUS_ON_NODE:-1}\"",
-        &slurm::quoted(flags(&loaded.settings, &loaded.sampler_name).into_iter().chain(render.forwarded())),
+        &slurm::quoted(
+            flags(&loaded.settings, &loaded.sampler_name).into_iter().map(OsString::from).chain(render.forwarded()),
+        ),
         format!(" --shard $index/{} -o", arguments.shards).as_bytes(),
         &slurm::quoted([
             folder.0.join("part-{shard}.exr"),

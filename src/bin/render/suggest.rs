@@ -4,7 +4,7 @@ use std::path::Path;
 
 use evenlight_io::names::nearest;
 
-use crate::Result;
+use super::Result;
 
 /// Fails with a suggestion if `first` looks like a mistyped subcommand. clap takes any first word that is no subcommand
 /// for a scene, and so never suggests one.

@@ -7,9 +7,9 @@ use evenlight::{
     sweep::{Against, Report, Subject, Sweep},
 };
 
-use crate::{Result, console, folders, interrupt, options, samplers};
+use super::{Result, console, folders, interrupt, options, samplers};
 
-const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,sz,padded,supercube,array-sobol,array-lattice";
+pub const DEFAULT_SAMPLERS: &str = "independent,stratified,halton,sobol,sz,padded,supercube,array-sobol,array-lattice";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -85,7 +85,7 @@ pub struct Arguments {
     definitions: options::Definitions,
 }
 
-fn against(text: &str) -> std::result::Result<Against, &'static str> {
+pub fn against(text: &str) -> std::result::Result<Against, &'static str> {
     match text.trim().to_ascii_lowercase().as_str() {
         "time" => Ok(Against::Time),
         "samples" | "spp" => Ok(Against::Samples),
@@ -156,15 +156,8 @@ impl Arguments {
         let mut subject = Subject::new(name, scene);
         subject.note = path.display().to_string();
         subject.reference = self.reference.as_deref().map(console::open_image).transpose()?;
-        let (own, settings) = (subject.reference.as_ref().map(|it| (it.width(), it.height())), &mut subject.settings);
-        if let Some(size) = self.size.or(own) {
-            // A reference of a crop window is taken to be of the scene's own.
-            let whole = scene.settings();
-            let (width, height) =
-                if self.size.is_none() && whole.crop.is_some() { (whole.width, whole.height) } else { size };
-            (settings.width, settings.height, settings.crop) = (whole.width, whole.height, whole.crop);
-            settings.resize(width, height);
-        }
+        choose_size(&mut subject, self.size);
+        let settings = &mut subject.settings;
         settings.seed = self.seed.unwrap_or(settings.seed);
         settings.max_depth = self.max_depth.map_or(settings.max_depth, |depth| u32::try_from(depth).ok());
         settings.heuristic = self.heuristic.unwrap_or(settings.heuristic);
@@ -172,4 +165,14 @@ impl Arguments {
         settings.sample_filter |= self.sample_filter;
         Ok(subject)
     }
+}
+
+/// Gives a subject this size, or else that of its reference if it has one.
+pub fn choose_size(subject: &mut Subject, given: Option<(u32, u32)>) {
+    let Some(size) = given.or(subject.reference.as_ref().map(|it| (it.width(), it.height()))) else { return };
+    // A reference of a crop window is taken to be of the scene's own.
+    let (whole, settings) = (subject.scene.settings(), &mut subject.settings);
+    let (width, height) = if given.is_none() && whole.crop.is_some() { (whole.width, whole.height) } else { size };
+    (settings.width, settings.height, settings.crop) = (whole.width, whole.height, whole.crop);
+    settings.resize(width, height);
 }

@@ -9,7 +9,7 @@ use evenlight::{
 };
 use serde_json::json;
 
-use crate::{Result, console, interrupt, options};
+use super::{Result, console, interrupt, options};
 
 #[derive(clap::Args)]
 #[command(args_override_self = true)]

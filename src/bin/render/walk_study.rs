@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use evenlight::walk::{Problem, Report, Study};
 
-use crate::{Result, console, interrupt, options, walk::Common};
+use super::{Result, console, interrupt, options, walk::Common};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -28,14 +28,21 @@ pub fn assert_matches(image: &Image, reference: impl AsRef<Path>) {
 /// Where [`assert_matches`] does, and if an option is out of range.
 #[track_caller]
 pub fn assert_matches_with(image: &Image, reference: impl AsRef<Path>, options: &Options) {
-    let path = reference.as_ref();
-    let renewing = env::var_os(RENEW).is_some_and(|value| value == "1");
-    let outcome = if renewing { renew(image, path).map(|()| None) } else { complaint(image, path, options) };
-    match outcome {
+    match guard(image, reference.as_ref(), options, &mut |warning| eprintln!("warning: {warning}")) {
         Ok(None) => {}
-        Ok(Some(complaint)) => panic!("{}: {complaint}\nRun with {RENEW}=1 to accept the image.", path.display()),
+        Ok(Some(complaint)) => panic!("{complaint}"),
         Err(error) => panic!("{error}"),
     }
+}
+
+/// Does what [`assert_matches_with`] does, but returns why the image fails, or `None` if it passes.
+#[doc(hidden)]
+pub fn guard(image: &Image, path: &Path, options: &Options, warn: &mut dyn FnMut(String)) -> Result<Option<String>> {
+    if env::var_os(RENEW).is_some_and(|value| value == "1") {
+        return renew(image, path).map(|()| None);
+    }
+    let advised = |complaint| format!("{}: {complaint}\nRun with {RENEW}=1 to accept the image.", path.display());
+    Ok(complaint(image, path, options, warn)?.map(advised))
 }
 
 fn renew(image: &Image, path: &Path) -> Result<()> {
@@ -43,14 +50,13 @@ fn renew(image: &Image, path: &Path) -> Result<()> {
     image.save(path)
 }
 
-/// Returns why the image fails, or `None` if it passes.
-fn complaint(image: &Image, path: &Path, options: &Options) -> Result<Option<String>> {
+fn complaint(image: &Image, path: &Path, options: &Options, warn: &mut dyn FnMut(String)) -> Result<Option<String>> {
     if !path.exists() {
         return Ok(Some("there is no such reference".into()));
     }
     let report = match compare(image, &Image::open(path)?, options) {
         Ok(report) if report.same() => {
-            report.warning().inspect(|warning| eprintln!("warning: {}: {warning}", path.display()));
+            report.warning().inspect(|warning| warn(format!("{}: {warning}", path.display())));
             return Ok(None);
         }
         Ok(report) => report,

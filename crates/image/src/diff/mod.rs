@@ -30,7 +30,7 @@ mod report;
 mod sensitivity;
 mod ssim;
 
-pub use guard::{assert_matches, assert_matches_with};
+pub use guard::{assert_matches, assert_matches_with, guard};
 pub use metric::Metric;
 pub use report::Report;
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use ::exr::meta::header::Header;
 use evenlight_io::names::quoted;
 
-use super::{ERRORS, part::Group};
+use super::{DENOISED, ERRORS, PREFIX, part::Group};
+use crate::denoise;
 
 /// The layers that hold the finished picture in Blender, in Arnold and Nuke, and in other renderers.
 const BEAUTIES: [&str; 5] = ["combined", "rgba", "rgb", "beauty", "color"];
@@ -72,7 +73,11 @@ fn colors(layer: &str, own: &BTreeMap<String, usize>) -> Option<(u8, Model, [Str
 pub(super) fn find(headers: &[Header]) -> Result<Picture, String> {
     let parts: Vec<Layers> = headers.iter().map(layers).collect();
     let all = || parts.iter().enumerate().flat_map(|(part, layers)| layers.iter().map(move |layer| (part, layer)));
-    let mut found: Vec<_> = all().filter_map(|(part, (name, own))| Some((colors(name, own)?, part, name))).collect();
+    let mark = format!("{PREFIX}{}", denoise::KEY);
+    let is_marked =
+        |part: usize| headers[part].own_attributes.other.keys().any(|key| key.as_slice() == mark.as_bytes());
+    let unbiased = all().filter(|&(part, (name, _))| name != DENOISED || !is_marked(part));
+    let mut found: Vec<_> = unbiased.filter_map(|(part, (name, own))| Some((colors(name, own)?, part, name))).collect();
     found.sort_by_key(|((rank, ..), ..)| *rank);
     let (model, names, part, layer) = match &found[..] {
         [((first @ 4.., ..), ..), ((second, ..), ..), ..] if first == second => None,

@@ -10,7 +10,7 @@ mod write;
 
 pub use self::primaries::gamut_to_srgb;
 pub(super) use self::{
-    read::{read, read_layer},
+    read::{read, read_denoised, read_layer},
     write::write,
 };
 use crate::Layer;
@@ -21,6 +21,8 @@ const PREFIX: &str = "evenlight.";
 const FORMAT: (&str, &str) = ("format", "1");
 /// The layer that holds the standard errors, with the dot that follows it.
 const ERRORS: &str = "stderr.";
+/// The same for the denoised colours.
+const DENOISED: &str = "denoised.";
 
 /// Returns what the names of a layer's channels start with, and the letters that end them.
 fn names(layer: Layer) -> (String, &'static str) {

@@ -16,7 +16,7 @@ use glam::{Mat3, Vec3};
 use rayon::prelude::*;
 
 use super::{
-    FORMAT, PREFIX,
+    DENOISED, FORMAT, PREFIX,
     channels::{self, Model, Picture},
     names,
     part::{Group, Part},
@@ -54,19 +54,26 @@ pub(crate) fn read(mut file: impl BufRead + Seek, usage: Usage) -> Decoded<Store
     Ok(Stored::Floats(image, planes.next()))
 }
 
-/// Reads a layer from a file of our own. A layer of one channel has it in all three.
-pub(crate) fn read_layer(path: &Path, layer: Layer) -> Decoded<Vec<[f32; 3]>> {
+/// Reads a layer, if the file has it under our name. A layer of one channel has it in all three.
+pub(crate) fn read_layer(path: &Path, layer: Layer) -> Decoded<Option<Vec<[f32; 3]>>> {
+    let (prefix, letters) = names(layer);
+    read_named(path, &prefix, letters)
+}
+
+pub(crate) fn read_denoised(path: &Path) -> Decoded<Option<Vec<[f32; 3]>>> {
+    read_named(path, DENOISED, "RGB")
+}
+
+fn read_named(path: &Path, prefix: &str, letters: &str) -> Decoded<Option<Vec<[f32; 3]>>> {
     let mut file = BufReader::new(File::open(path)?);
     let headers = contain(|| MetaData::read_from_buffered(&mut file, false))??;
     let part = Part::new(&headers, channels::find(&headers.headers)?.part)?;
-    let (prefix, letters) = names(layer);
     let index = |letter: char| {
         let name = format!("{prefix}{letter}");
-        let found = part.header.channels.list.iter().position(|channel| channel.name.as_slice() == name.as_bytes());
-        found.map(Some).ok_or_else(|| format!("there is no channel {name}"))
+        part.header.channels.list.iter().position(|channel| channel.name.as_slice() == name.as_bytes()).map(Some)
     };
-    let group = letters.chars().cycle().take(3).map(index).collect::<Result<_, _>>()?;
-    Ok(in_display_window(bytemuck::cast_vec(part.read(&mut file, &[group])?.remove(0)), part.header))
+    let Some(group) = letters.chars().cycle().take(3).map(index).collect() else { return Ok(None) };
+    Ok(Some(in_display_window(bytemuck::cast_vec(part.read(&mut file, &[group])?.remove(0)), part.header)))
 }
 
 /// Crops the data window to the display window, and pads it with black.

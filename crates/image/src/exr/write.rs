@@ -19,7 +19,7 @@ use ::exr::{
 use flate2::write::ZlibEncoder;
 use rayon::prelude::*;
 
-use super::{ERRORS, FORMAT, PREFIX, names};
+use super::{DENOISED, ERRORS, FORMAT, PREFIX, names};
 use crate::{Encoding, Image, encoding::fits_half};
 
 /// The bytes of a chunk before its samples: its first line and their number.
@@ -35,7 +35,7 @@ struct Channel<'a> {
 
 /// Returns the channels in the alphabetical order that EXR requires.
 fn channels(image: &Image, half: bool) -> Vec<Channel<'_>> {
-    let colors = [("", Some(image.pixels())), (ERRORS, image.standard_errors())];
+    let colors = [("", Some(image.pixels())), (ERRORS, image.standard_errors()), (DENOISED, image.denoised())];
     let colors = colors.into_iter().filter_map(|(prefix, values)| Some((prefix.to_owned(), "RGB", values?)));
     let layers = image.layers.iter().map(|(layer, values)| (names(*layer).0, names(*layer).1, &**values));
     let each = colors.chain(layers).flat_map(|(prefix, letters, plane)| {

@@ -12,7 +12,7 @@ use super::{
     document::{Document, item},
 };
 use crate::{
-    asset::Asset,
+    asset::{Asset, NamedCamera},
     description::{Camera, Fade, Light, Projection},
     limits::{MAX_COORDINATE, MAX_EMISSION, MIN_SIZE},
     placement,
@@ -25,10 +25,9 @@ const GLARE: f64 = 100.0;
 pub(super) fn add_camera(document: &Document, node: &Node, to_world: DAffine3, asset: &mut Asset) -> Outcome<()> {
     if let Some(index) = node.camera {
         let json = item(&document.root.cameras, index.value(), "camera")?;
-        if asset.camera.is_some() {
-            document.warn("the scene has several cameras, and the first is used");
-        } else if let Some((camera, aspect)) = camera(json, to_world) {
-            (asset.camera, asset.aspect) = (Some(camera), aspect.filter(|aspect| (1e-3..=1e3).contains(aspect)));
+        if let Some((camera, aspect)) = camera(json, to_world) {
+            let names = node.name.iter().chain(&json.name).cloned().collect();
+            asset.cameras.push(NamedCamera { names, camera, aspect: aspect.filter(|it| (1e-3..=1e3).contains(it)) });
         } else {
             document.warn(format!("camera {index} has no usable projection or transform, and is ignored"));
         }

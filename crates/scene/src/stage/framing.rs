@@ -40,12 +40,13 @@ impl Outline<'_> {
         extent_around(self.points())
     }
 
-    /// Returns a camera that shows the whole model, given its bounds.
-    pub fn frame(&self, Extent { center, half_size }: Extent) -> Result<Camera, String> {
+    /// Returns a camera that shows the whole model, given its bounds, and any azimuth and elevation.
+    pub fn frame(&self, Extent { center, half_size }: Extent, orbit: Option<[f64; 2]>) -> Result<Camera, String> {
         if half_size.max_element() < MIN_SIZE {
             return Err(format!("there is nothing to show: the model is empty, or under {MIN_SIZE:e} across"));
         }
-        let rotation = orientation(half_size);
+        let [azimuth, elevation] = orbit.unwrap_or(usual_orbit(half_size)).map(f64::to_radians);
+        let rotation = DMat3::from_rotation_y(azimuth) * DMat3::from_rotation_x(-elevation);
         let slope = FILL * (FOV.to_radians() / 2.0).tan();
         // Each side of the view's pyramid moves in until it touches the model.
         let (mut high, mut low, mut nearest) = (DVec2::MIN, DVec2::MIN, f64::MIN);
@@ -68,8 +69,8 @@ fn vertices(shape: &Shape) -> &[glam::Vec3] {
 }
 
 /// Returns a view from the front (+z), a little above and to the right. A flat model is seen more from its broad side.
-fn orientation(size: DVec3) -> DMat3 {
-    let azimuth: f64 = if size.x < 0.2 * size.z.min(size.y) { 65.0 } else { 30.0 };
-    let elevation: f64 = if size.y < 0.2 * size.x.min(size.z) { 50.0 } else { 20.0 };
-    DMat3::from_rotation_y(azimuth.to_radians()) * DMat3::from_rotation_x(-elevation.to_radians())
+fn usual_orbit(size: DVec3) -> [f64; 2] {
+    let azimuth = if size.x < 0.2 * size.z.min(size.y) { 65.0 } else { 30.0 };
+    let elevation = if size.y < 0.2 * size.x.min(size.z) { 50.0 } else { 20.0 };
+    [azimuth, elevation]
 }

@@ -10,8 +10,7 @@ use glam::{DMat3, Vec3};
 
 use crate::{
     description::{
-        Bitmap, Camera, Color, Conductor, Dielectric, Geometry, Light, Material, Model, Pattern, Shape, Texels,
-        TexturedValue,
+        Bitmap, Color, Conductor, Dielectric, Geometry, Light, Material, Model, Pattern, Shape, Texels, TexturedValue,
     },
     placement::Extent,
 };
@@ -36,18 +35,22 @@ const PIVOT: Vec3 = Vec3::new(0.0, 0.0, -0.7);
 /// A surface up to this width of its lobe would hardly catch the lamps.
 const SHARP_ALPHA: f32 = 0.1;
 
-/// Returns the studio as an environment map that turns with the camera.
-pub(super) fn light(camera: &Camera, shapes: &[Shape], materials: &[Material]) -> Light {
-    let gradient = if shapes.iter().all(|it| is_sharp(&materials[it.material])) { GRADIENT } else { Vec3::ZERO };
+/// Returns the studio as an environment map that turns with a camera's axes.
+pub(crate) fn light(axes: DMat3, has_gradient: bool, scale: Color) -> Light {
+    let gradient = if has_gradient { GRADIENT } else { Vec3::ZERO };
     let texel = |at: u32| {
         let azimuth = TAU * ((at % WIDTH) as f32 + 0.5) / WIDTH as f32;
         let polar = PI * ((at / WIDTH) as f32 + 0.5) / HEIGHT as f32;
         radiance(Vec3::new(polar.sin() * azimuth.sin(), polar.cos(), -polar.sin() * azimuth.cos()), gradient)
     };
     let texels = Texels::Floats { colors: (0..WIDTH * HEIGHT).map(texel).collect(), alpha: None };
-    let [x, y, z] = [0, 1, 2].map(|axis| camera.to_world.matrix3.col(axis).normalize());
+    let [x, y, z] = [0, 1, 2].map(|axis| axes.col(axis).normalize());
     let map = Some(Arc::new(Bitmap { width: WIDTH, height: HEIGHT, texels }));
-    Light::environment(Color::ONE, map, DMat3::from_cols(x, y, z))
+    Light::environment(scale, map, DMat3::from_cols(x, y, z))
+}
+
+pub(super) fn is_all_sharp(shapes: &[Shape], materials: &[Material]) -> bool {
+    shapes.iter().all(|it| is_sharp(&materials[it.material]))
 }
 
 fn is_sharp(material: &Material) -> bool {

@@ -5,27 +5,32 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::{table::Table, value::Value};
 use crate::{
-    description::{Camera, Projection},
+    description::{Camera, FovAxis, Projection},
     limits::MAX_COORDINATE,
     placement,
 };
 
 pub(super) fn read(table: Table) -> Result<Camera> {
-    table.allow(&["position", "look_at", "up", "fov", "aperture", "focus_distance", "view_height", "shift"])?;
+    let lens = ["fov", "fov_axis", "aperture", "focus_distance", "view_height", "shift", "near", "far"];
+    table.allow(&[&["position", "look_at", "up"], &lens[..]].concat())?;
     let shift = table.optional("shift", |shift| shift.numbers(-1e3..=1e3))?.map(|[right, up]| DVec2::new(right, -up));
+    let near = table.optional("near", |near| near.number(0.0..=MAX_COORDINATE))?.unwrap_or(0.0);
+    let far = table.optional("far", |far| far.number(near.next_up()..=MAX_COORDINATE))?.unwrap_or(f64::INFINITY);
+    let axes = [("height", FovAxis::Height), ("width", FovAxis::Width), ("smaller", FovAxis::Smaller)];
+    let fov_axis = table.optional("fov_axis", |axis| axis.choice("axis", &axes))?.unwrap_or(FovAxis::Height);
     let (to_world, distance) = pose(table)?;
+    let common = |to_world, fov| Camera { shift, clip: [near, far], fov_axis, ..Camera::pinhole(to_world, fov) };
     if let Some(height) = table.get("view_height")? {
-        if let Some(other) = table.get("fov")?.or(table.get("aperture")?) {
+        if let Some(other) = table.get("fov")?.or(table.get("fov_axis")?).or(table.get("aperture")?) {
             return Err(other.error("has no meaning for the orthographic camera that `view_height` asks for"));
         }
         let to_world = to_world * DAffine3::from_scale(DVec3::splat(height.size()? / 2.0).with_z(1.0));
-        return Ok(Camera { projection: Projection::Orthographic, shift, ..Camera::pinhole(to_world, 40.0) });
+        return Ok(Camera { projection: Projection::Orthographic, ..common(to_world, 40.0) });
     }
     Ok(Camera {
         aperture: table.optional("aperture", |radius| radius.number(0.0..=MAX_COORDINATE))?.unwrap_or(0.0),
         focus_distance: table.optional("focus_distance", Value::size)?.unwrap_or(distance),
-        shift,
-        ..Camera::pinhole(to_world, table.optional("fov", |fov| fov.number(1e-9..=179.999))?.unwrap_or(40.0))
+        ..common(to_world, table.optional("fov", |fov| fov.number(1e-9..=179.999))?.unwrap_or(40.0))
     })
 }
 

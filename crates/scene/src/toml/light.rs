@@ -16,6 +16,7 @@ use crate::{
     limits::MAX_EMISSION,
     placement,
     sky::{self, Sky},
+    stage,
 };
 
 type Reader = fn(Table, &mut TextureReader) -> Result<Light>;
@@ -32,20 +33,31 @@ fn syntax(kind: LightKind) -> (&'static str, Reader) {
     }
 }
 
-/// Reads the lights, and adds the offset and the cause of each warning to `warnings`.
+/// What a `type` stands for.
+#[derive(Clone, Copy)]
+enum Type {
+    Plain(Reader),
+    Sky,
+    Studio,
+}
+
+/// Reads the lights, and adds the offset and the cause of each warning to `warnings`. `view` has the camera's axes.
 pub(super) fn read_all(
-    tables: &[Table],
+    (tables, view): (&[Table], DMat3),
     textures: &mut TextureReader,
     warnings: &mut Vec<(usize, String)>,
     faults: &mut Faults,
 ) -> Vec<Light> {
-    let kinds = LightKind::VARIANTS.iter().copied().map(syntax).map(|(name, read)| (name, Some(read)));
-    let (kinds, mut lights) = (Vec::from_iter(kinds.chain([("sky", None)])), Vec::new());
+    let kinds = LightKind::VARIANTS.iter().copied().map(syntax).map(|(name, read)| (name, Type::Plain(read)));
+    let (kinds, mut lights) = (Vec::from_iter(kinds.chain([("sky", Type::Sky), ("studio", Type::Studio)])), Vec::new());
     let (mut has_environment, mut has_sun) = (false, false);
     let mut read = |table: Table| {
         let kind = table.kind()?;
-        let new =
-            kind.choice("light type", &kinds)?.map_or_else(|| daylight(table), |it| Ok(vec![it(table, textures)?]))?;
+        let new = match kind.choice("light type", &kinds)? {
+            Type::Plain(read) => vec![read(table, textures)?],
+            Type::Sky => daylight(table)?,
+            Type::Studio => vec![studio(table, view)?],
+        };
         for light in new {
             let (is_taken, what) = match light {
                 Light::Environment { .. } => (std::mem::replace(&mut has_environment, true), "environment"),
@@ -78,7 +90,7 @@ fn point(table: Table, _: &mut TextureReader) -> Result<Light> {
 }
 
 fn spot(table: Table, textures: &mut TextureReader) -> Result<Light> {
-    table.allow(&["type", "position", "look_at", "up", "intensity", "inner_angle", "outer_angle"])?;
+    table.allow(&["type", "position", "look_at", "up", "intensity", "inner_angle", "outer_angle", "fade"])?;
     let Aim { position, direction, .. } = aim(table)?;
     let (inner, outer) = (table.required("inner_angle")?, table.required("outer_angle")?);
     let (inner_angle, outer_angle) = (inner.number(0.0..=180.0)?, outer.number(0.0..=180.0)?);
@@ -90,8 +102,13 @@ fn spot(table: Table, textures: &mut TextureReader) -> Result<Light> {
     }
     let intensity = textures.emission(table.required("intensity")?)?;
     if intensity.texture.is_none() {
+        let fades = [("linear", Fade::Linear), ("squared", Fade::Squared)];
+        let fade = table.optional("fade", |fade| fade.choice("fade", &fades))?.unwrap_or(Fade::Linear);
         let intensity = intensity.constant;
-        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fade: Fade::Linear });
+        return Ok(Light::Spot { position, direction, intensity, inner_angle, outer_angle, fade });
+    }
+    if let Some(fade) = table.get("fade")? {
+        return Err(fade.error("is always linear for a spot with a texture"));
     }
     if outer_angle >= 90.0 {
         return Err(outer.must_be("less than 90 for a spot with a texture"));
@@ -141,6 +158,13 @@ fn daylight(table: Table) -> Result<Vec<Light>> {
     let sun_scale: Result<f32> = scale("sun_scale", sky_scale);
     let irradiance = sky::hosek_irradiance(to_sun.y.asin().to_degrees(), turbidity) * sun_scale?;
     Ok(vec![sky.light(sky_scale, DMat3::IDENTITY), sky::sun(to_sun, irradiance, sun_radius(table, "sun_radius")?)])
+}
+
+/// Reads the default lights of a bare model.
+fn studio(table: Table, view: DMat3) -> Result<Light> {
+    table.allow(&["type", "scale", "gradient"])?;
+    let scale = table.optional("scale", Value::emission)?.unwrap_or(Vec3::ONE);
+    Ok(stage::studio::light(view, table.optional("gradient", Value::boolean)?.unwrap_or(false), scale))
 }
 
 fn direction(table: Table) -> Result<DVec3> {

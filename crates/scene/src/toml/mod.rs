@@ -65,7 +65,8 @@ pub(super) fn read(source: &Source, folder: &Path) -> Result<Description> {
     let materials = root.optional("materials", |table| Materials::read(table, &media, &mut textures, &mut faults))?;
     let (mut materials, mut warnings) = (materials.unwrap_or_default(), Vec::new());
     let lights = faults.keep(root.list_of_tables("lights", "a light")).unwrap_or_default();
-    let lights = light::read_all(&lights, &mut textures, &mut warnings, &mut faults);
+    let view = camera.as_ref().map_or_else(Default::default, |camera| camera.to_world.matrix3);
+    let lights = light::read_all((&lights, view), &mut textures, &mut warnings, &mut faults);
 
     let (mut models, mut shapes, mut lamp_names) = (Models::new(AssetCache::new(folder)), Vec::new(), Vec::new());
     let mut read_shapes = |root: Table| {

@@ -10,8 +10,8 @@ use evenlight::{
 use evenlight_io::paths;
 use evenlight_report::diff::{Case, Status};
 
+use super::super::{Result, console};
 use super::pairs::Pair;
-use crate::{Result, console};
 
 /// A pair's verdict, with all that could be read and measured.
 pub struct Judged {

@@ -3,7 +3,7 @@
 mod judge;
 mod pairs;
 
-use std::{path::PathBuf, process::ExitCode};
+use std::path::PathBuf;
 
 use evenlight::{
     Image,
@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use self::{judge::Judged, pairs::Pair};
-use crate::{BAD_INPUT, Result, console, interrupt, outputs};
+use super::{BAD_INPUT, Result, console, interrupt, outputs};
 
 /// The number of pairs that are in memory at once. Each keeps several threads busy.
 const PAIRS_AT_ONCE: usize = 4;
@@ -144,7 +144,7 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments) -> Result<u8> {
     let (options, pairs) = (arguments.options()?, interrupt::deferred(|| arguments.pairs())?);
     let spooling = |cause| format!("the page's pictures cannot be kept in a temporary file: {cause}");
     let mut page = arguments.html.as_ref().map(|_| Page::new()).transpose().map_err(spooling)?;
@@ -188,9 +188,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         if arguments.json { console::result(object) } else { console::result(tally(&cases)) }?;
     }
     Ok(match worst {
-        Status::Error => BAD_INPUT.into(),
-        Status::Different | Status::Missing => DIFFERENT.into(),
-        Status::Updated | Status::Same => ExitCode::SUCCESS,
+        Status::Error => BAD_INPUT,
+        Status::Different | Status::Missing => DIFFERENT,
+        Status::Updated | Status::Same => 0,
     })
 }
 

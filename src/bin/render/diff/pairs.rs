@@ -9,7 +9,7 @@ use evenlight_image::EXTENSIONS;
 use evenlight_io::paths;
 use walkdir::{DirEntry, WalkDir};
 
-use crate::{Result, outputs};
+use super::super::{Result, outputs};
 
 /// The endings of the files that a failed `diff::assert_matches` and an interrupted render leave behind.
 const LEFTOVERS: [&str; 4] = [".actual.exr", ".diff.png", ".partial.exr", ".partial.png"];

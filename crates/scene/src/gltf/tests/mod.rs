@@ -100,7 +100,7 @@ fn an_invisible_node_hides_its_meshes_but_not_its_camera() {
     json["nodes"] =
         json!([{"mesh": 0, "children": [1]}, {"extensions": hidden, "children": [2]}, {"mesh": 0, "camera": 0}]);
     let asset = read(&json).0;
-    assert!(asset.shapes.len() == 1 && asset.camera.is_some());
+    assert!(asset.shapes.len() == 1 && asset.cameras.len() == 1);
 }
 
 #[test]
@@ -177,8 +177,8 @@ fn extensions_give_glass_emission_cameras_and_lights() {
     let Model::MetallicRoughness(pane) = &asset.materials[0].model else { panic!("another model") };
     assert_eq!((pane.ior, pane.is_glassy(), asset.materials[0].model.solid_ior()), (1.25, true, None));
     assert_eq!(asset.shapes[0].emission.constant, Vec3::X * 7.0);
-    let camera = asset.camera.unwrap();
-    assert_eq!((camera.projection, camera.clip, asset.aspect), (Projection::Orthographic, [1.0, 9.0], Some(2.0)));
+    let crate::asset::NamedCamera { camera, aspect, .. } = &asset.cameras[0];
+    assert_eq!((camera.projection, camera.clip, *aspect), (Projection::Orthographic, [1.0, 9.0], Some(2.0)));
     assert_eq!(asset.lights, [Light::Directional { direction: -DVec3::Z, irradiance: Vec3::splat(683.0) }]);
     assert!(warnings.contains("--exposure -8"), "{warnings}");
 }
