@@ -22,6 +22,18 @@ pub(crate) struct ScrambledNet {
     keys: [Key; SLOT_DIMENSIONS],
 }
 
+/// A change to a point's digits, which are packed in 1, 2 or 4 words. Each dimension has its first digit lowest.
+pub(crate) trait Variant<S: Simd> {
+    fn apply<const WORDS: usize>(self, words: [S::u32s; WORDS]) -> [S::u32s; WORDS];
+}
+
+impl<S: Simd> Variant<S> for () {
+    #[inline(always)]
+    fn apply<const WORDS: usize>(self, words: [S::u32s; WORDS]) -> [S::u32s; WORDS] {
+        words
+    }
+}
+
 impl ScrambledNet {
     pub(crate) fn new(matrices: &[Matrix; SLOT_DIMENSIONS], count: u32, keys: &mut Keys) -> Self {
         let index_bits = index_bits(count) as usize;
@@ -45,36 +57,37 @@ impl ScrambledNet {
         index: S::u32s,
         wanted: [bool; SLOT_DIMENSIONS],
     ) -> [S::u32s; SLOT_DIMENSIONS] {
-        let mut point = self.digits(simd, index);
-        for dimension in 0..SLOT_DIMENSIONS {
-            if wanted[dimension] {
-                point[dimension] = self.scrambled::<S>(pixel, dimension, point[dimension]);
-            }
-        }
-        point
+        self.varied_fractions(simd, (pixel, index), wanted, ())
     }
 
-    /// Turns one coordinate's [`digits`](Self::digits) into a fraction.
+    /// Does the same, with a change to the digits before they are scrambled.
     #[inline(always)]
-    pub(crate) fn scrambled<S: Simd>(&self, pixel: S::u32s, dimension: usize, digits: S::u32s) -> S::u32s {
-        scramble::owen::<S>(digits, self.keys[dimension].rehash::<S>(pixel)).reverse_bits()
-    }
-
-    /// Returns the point before scrambling, with its first digit in bit 0.
-    #[inline(always)]
-    pub(crate) fn digits<S: Simd>(&self, simd: S, index: S::u32s) -> [S::u32s; SLOT_DIMENSIONS] {
+    pub(crate) fn varied_fractions<S: Simd>(
+        &self,
+        simd: S,
+        (pixel, index): (S::u32s, S::u32s),
+        wanted: [bool; SLOT_DIMENSIONS],
+        variant: impl Variant<S>,
+    ) -> [S::u32s; SLOT_DIMENSIONS] {
         let mask = low_mask(self.field_bits);
-        match self.field_bits {
+        let mut point = match self.field_bits {
             8 => {
-                let [all] = self.products(simd, index);
+                let [all] = variant.apply(self.products(simd, index));
                 [all & mask, (all >> 8) & mask, (all >> 16) & mask, all >> 24]
             }
             16 => {
-                let [first, second] = self.products(simd, index);
+                let [first, second] = variant.apply(self.products(simd, index));
                 [first & mask, first >> 16, second & mask, second >> 16]
             }
-            _ => self.products(simd, index),
+            _ => variant.apply(self.products(simd, index)),
+        };
+        for dimension in 0..SLOT_DIMENSIONS {
+            if wanted[dimension] {
+                let key = self.keys[dimension].rehash::<S>(pixel);
+                point[dimension] = scramble::owen::<S>(point[dimension], key).reverse_bits();
+            }
         }
+        point
     }
 
     #[inline(always)]

@@ -167,14 +167,16 @@ impl<'a> Leaderboard<'a> {
         )
     }
 
-    /// Returns a line for each measure, in which = joins the neighbours that the runs cannot tell apart.
+    /// Returns a line for each measure, with the curves in tiers. A tier is the best that is left, and all that the
+    /// runs cannot tell from that one. Neighbours alone would not do, since a chain of ties may reach anywhere.
     pub fn orders(&self) -> [String; 2] {
         [0, 1].map(|measure| {
-            let order = self.ranked(measure);
-            let name = |&own: &usize| tables::label(self.sweep, &self.curves()[own]);
-            let ties = order.chunk_by(|&a, &b| !self.beats(measure, [a, b]));
-            let groups = Vec::from_iter(ties.map(|tie| Vec::from_iter(tie.iter().map(name)).join(" = ")));
-            format!("At equal {}, with = for a tie: {}", MEASURES[measure], groups.join(" > "))
+            let (mut left, mut tiers) = (self.ranked(measure), Vec::new());
+            while let Some(&best) = left.first() {
+                let tied = left.extract_if(.., |&mut other| !self.beats(measure, [best, other]));
+                tiers.push(Vec::from_iter(tied.map(|own| tables::label(self.sweep, &self.curves()[own]))).join(" = "));
+            }
+            format!("At equal {}, with = for a tie with a tier's first: {}", MEASURES[measure], tiers.join(" > "))
         })
     }
 }

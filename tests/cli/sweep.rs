@@ -89,7 +89,7 @@ fn a_folder_is_swept_with_every_sampler_and_gets_figures() {
     assert_eq!(folder.column("sampler").len(), 2 * 2 * evenlight::samplers::registry().len());
     assert_eq!(folder.list("out"), ["index.html", "leaderboard.csv", "leaderboard.tex", "references", "results.csv"]);
     let text = |name: &str| String::from_utf8(folder.read(name)).unwrap();
-    for plot in ["a_b.svg", "scene.svg"].map(text) {
+    for plot in ["a_b.svg", "room.svg"].map(text) {
         assert!(plot.contains("samples per pixel") && plot.contains("seconds"));
     }
     assert_eq!(text("spectra.svg").matches("<image").count(), 2 * evenlight::samplers::registry().len());

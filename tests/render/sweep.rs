@@ -184,6 +184,7 @@ fn the_leaderboard_tells_a_tie_from_a_lead() {
         assert!((row[4].parse::<f64>().unwrap() / gains.product::<f64>().sqrt() - 1.0).abs() < 1e-4, "{row:?}");
         assert_eq!([&row[7], &row[8]], if &row[1] == "independent" { ["3", "3"] } else { ["1", "2"] }, "{report}");
     }
+    assert!(report.to_string().lines().last().unwrap().ends_with(" > independent"), "{report}");
     let latex = fs::read_to_string(&paths[1]).unwrap();
     assert!(latex.contains(r"twin\_1 &") && latex.contains(r"\end{tabular}"), "{latex}");
 }

@@ -10,7 +10,7 @@ use crate::{
     directions::{Matrix, product},
     hash::{Key, Keys, Purpose},
     lanes::{self, Columns, Kernel, gather, impl_sampler},
-    net::ScrambledNet,
+    net::{ScrambledNet, Variant},
     shuffle::nested,
 };
 
@@ -131,26 +131,45 @@ impl Kernel for Slot {
             index = nested(simd, index, order.rehash::<S>(pixel));
         }
         let bits = gather(simd, &VARIANTS, self.variant.rehash::<S>(pixel) >> 26) << (26 - self.place);
-        let mut point = self.net.digits(simd, index);
-        for (pairs, is_swapped) in [([[0, 2], [1, 3]], spread::<S>(bits)), ([[0, 1], [2, 3]], spread::<S>(bits << 1))] {
-            for [one, other] in pairs {
-                let change = (point[one] ^ point[other]) & is_swapped;
-                (point[one], point[other]) = (point[one] ^ change, point[other] ^ change);
+        self.net.varied_fractions(simd, (pixel, index), wanted, Map::<S>(bits))
+    }
+}
+
+/// A slot's six bits of a variant, in the highest bits of each lane.
+struct Map<S: Simd>(S::u32s);
+
+impl<S: Simd> Variant<S> for Map<S> {
+    #[inline(always)]
+    fn apply<const WORDS: usize>(self, mut words: [S::u32s; WORDS]) -> [S::u32s; WORDS] {
+        let (Self(bits), field) = (self, 8 * WORDS);
+        for (distance, is_swapped) in [(2 * field, spread::<S>(bits)), (field, spread::<S>(bits << 1))] {
+            let before = words;
+            for (at, word) in words.iter_mut().enumerate() {
+                let swapped = match distance {
+                    8 => ((*word >> 8) & 0x00ff_00ff) | ((*word & 0x00ff_00ff) << 8),
+                    16 => (*word >> 16) | (*word << 16),
+                    _ => before[at ^ (distance / 32)],
+                };
+                *word ^= (*word ^ swapped) & is_swapped;
             }
         }
         let (once, turned) = (spread::<S>(bits << 2) & EVEN_PAIRS, spread::<S>(bits << 3));
-        let folds = [spread::<S>(bits << 4) & EVEN_BITS, spread::<S>(bits << 5) & EVEN_BITS];
-        for (dimension, digits) in point.iter_mut().enumerate() {
-            if wanted[dimension] {
-                // Each even base-4 digit gains a random multiple of the next, which only reorders the slot's points.
-                let (next, last) = (*digits >> 2, (*digits >> 3) & FIRST_BITS);
-                let sheared = *digits ^ (next & once) ^ ((last | ((next & FIRST_BITS) ^ last) << 1) & turned);
-                // One dimension of each pair adds the second bit of each base-4 digit to the first.
-                let fold = if dimension % 2 == 0 { folds[dimension / 2] } else { folds[dimension / 2] ^ EVEN_BITS };
-                *digits = self.net.scrambled::<S>(pixel, dimension, sheared ^ ((sheared >> 1) & fold));
-            }
+        let (first_fold, second_fold) = (spread::<S>(bits << 4), spread::<S>(bits << 5));
+        for (at, digits) in words.iter_mut().enumerate() {
+            // Each even base-4 digit gains a random multiple of the next, which only reorders the slot's points.
+            let (next, last) = (*digits >> 2, (*digits >> 3) & FIRST_BITS);
+            let sheared = *digits ^ (next & once) ^ ((last | ((next & FIRST_BITS) ^ last) << 1) & turned);
+            // These are the word's bits that belong to the first pair, and to the odd dimensions.
+            let (first_pair, odd): (u32, u32) = match WORDS {
+                1 => (0x0000_ffff, 0xff00_ff00),
+                2 => ([!0, 0][at], 0xffff_0000),
+                _ => ([!0, 0][at / 2], [0, !0][at % 2]),
+            };
+            // One dimension of each pair adds the second bit of each base-4 digit to the first.
+            let fold = ((first_fold & first_pair) | (second_fold & !first_pair)) ^ odd;
+            *digits = sheared ^ ((sheared >> 1) & fold & EVEN_BITS);
         }
-        point
+        words
     }
 }
 

@@ -41,3 +41,17 @@ fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     paths.sort();
     Ok(paths)
 }
+
+/// Returns what a report calls each file. One that was found in a subfolder of those `given` takes that folder's name.
+pub fn names(files: &[PathBuf], given: &[PathBuf]) -> Vec<String> {
+    let name = |file: &PathBuf| {
+        let folder = file.parent().filter(|&folder| !given.iter().any(|it| it == file || it == folder));
+        let own = folder.and_then(Path::file_name).map(|it| it.to_string_lossy().into_owned());
+        own.unwrap_or_else(|| options::short_name(file, files))
+    };
+    let short = Vec::from_iter(files.iter().map(name));
+    let is_unique = |name: &String| short.iter().filter(|&other| other == name).count() == 1;
+    let distinct =
+        |(name, file): (&String, &PathBuf)| if is_unique(name) { name.clone() } else { file.display().to_string() };
+    short.iter().zip(files).map(distinct).collect()
+}

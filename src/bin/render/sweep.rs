@@ -103,7 +103,7 @@ pub fn run(arguments: &Arguments) -> Result {
     if arguments.reference.is_some() && files.len() > 1 {
         return Err("--reference is the image of one scene, but there are several".into());
     }
-    let names = Vec::from_iter(files.iter().map(|path| options::short_name(path, &files)));
+    let names = folders::names(&files, &arguments.scenes);
     let figures = Vec::from_iter([&arguments.plot, &arguments.spectra].into_iter().filter_map(|it| it.as_deref()));
     interrupt::deferred(|| Report::check_outputs(&arguments.output, &figures, &names))?;
     options::start_threads(arguments.threads)?;
