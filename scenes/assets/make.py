@@ -186,7 +186,7 @@ def cloth() -> Array:
     bend, drop = np.clip(length / 0.08, 0, 1) * np.pi / 2, np.maximum(length - 0.08, 0)
     phase = 17 * angle + 1.6 * np.sin(5 * angle + 1) + 1.1 * np.sin(8 * angle + 0.5 * drop)
     folds = 1 + np.sin(phase) * (0.8 + 0.2 * np.sin(3 * angle)) + 0.2 * np.sin(2 * phase + drop)
-    radius = 1.4 + np.minimum(length, 0) + 0.05 * np.sin(bend) + 0.11 * drop**0.7 * folds
+    radius = 1.4 + np.minimum(length, 0) + 0.05 * np.sin(bend) + 0.17 * drop**0.6 * folds
     height = 0.05 * (np.cos(bend) - 1) - drop + 0 * angle
     return np.dstack([radius * np.sin(angle), height, radius * np.cos(angle)])
 

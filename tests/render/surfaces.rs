@@ -216,8 +216,8 @@ fn a_sun_of_one_texel_is_sampled_as_it_is_interpolated() {
     let level = mean(&image);
     let deviation = (values(&image).map(|it| (it / level - 1.0).powi(2)).sum::<f64>() / (3.0 * 24.0 * 24.0)).sqrt();
     assert!(deviation < 0.012, "{deviation}");
-    // At 45° from the zenith, the sine of the texel's size and the cosine of the floor make a half.
-    let irradiance = 1e5 * (std::f64::consts::PI / 128.0).powi(2) / 2.0;
+    // The first and the last row lie at the poles. At 45° the sine in the texel's size and the cosine make a half.
+    let irradiance = 1e5 * std::f64::consts::PI.powi(2) / (128.0 * 127.0) / 2.0;
     assert!((level / (0.5 * irradiance / std::f64::consts::PI) - 1.0).abs() < 0.005, "{level}");
 }
 
