@@ -5,7 +5,7 @@ cd "$(dirname "$0")/../.."
 render() { "${RENDER:-target/release/render}" "$@"; }
 [[ -n ${RENDER:-} ]] || cargo build --quiet --release
 
-render scenes/window.toml --denoise --exposure 0.3 --tonemap neutral -o renders/gallery/window.jpg
+render scenes/window.toml --spp 128 --denoise --exposure 0.3 --tonemap neutral -o renders/gallery/window.jpg
 for scene in still_life pawns; do
     render scenes/$scene.toml --denoise --tonemap neutral -o renders/gallery/$scene.jpg
 done
@@ -27,7 +27,7 @@ done
 render walk scenes/walk/gasket.toml --image renders/gallery/gasket.png --image-size 800 --image-walks 2048
 
 render sweep scenes/veach_mis.toml scenes/cornell.toml --samplers independent,halton,pmj02,burley,sobol,sz,zsobol \
-    --spp 4,16,64,256 -o "$work/sweep" --plot renders/gallery/error-against-time.svg
+    --spp 4,16,64,256 --runs 4 -o "$work/sweep" --plot renders/gallery/error-against-time.svg
 render sweep scenes/cornell.toml --samplers independent,sz,zsobol --spp 4 --max-depth 2 --size 256x256 \
     -o "$work/sweep" --spectra renders/gallery/spectra.svg
 
