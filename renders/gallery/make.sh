@@ -20,7 +20,7 @@ trap 'rm -rf "$work"' EXIT
         'inner_angle = 10' 'outer_angle = 35'
 } >"$work/veach.toml"
 for strategy in light bsdf mis; do
-    render "$work/veach.toml" --sampler independent --spp 16 --size 480x320 --strategy $strategy \
+    render "$work/veach.toml" --spp 40 --size 480x320 --strategy $strategy \
         --light-choice uniform -o renders/gallery/veach-$strategy.png
 done
 

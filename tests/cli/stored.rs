@@ -92,3 +92,12 @@ fn a_guided_checkpoint_and_its_parts_still_open() {
 fn the_checkpoint_and_parts_of_a_pbrt_scene_still_open() {
     merge_and_resume(&copy_of("pbrt"), "kinds");
 }
+
+#[test]
+fn a_checkpoint_of_sz_and_a_denoised_image_still_open() {
+    let folder = copy_of("sz");
+    let merged = merge_and_resume(&folder, "ball");
+    let stored = Image::open_with_layers(&folder.path("denoised.exr")).unwrap();
+    assert_eq!((merged.setting("sampler"), stored.pixels()), (Some("sz"), merged.pixels()));
+    assert!(stored.denoised().is_some_and(|layer| layer != stored.pixels()));
+}
