@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use evenlight::{
-    Error, Image, Layer, Result,
+    Error, Image, Result,
     diff::{self, Metric, Options},
 };
 use evenlight_image::{Encoding, OutputFormat, Planes, Stack};
@@ -79,12 +79,7 @@ pub fn read_image(python: Python, source: Source) -> PyResult<Arrays> {
 pub fn save_image(python: Python, source: Source, path: PathBuf, look: Look) -> PyResult<()> {
     task::run(python, Control::default(), move |task| {
         let (image, encoding, format) = (source.image(task)?, look.encoding()?, OutputFormat::of(&path)?);
-        if format == OutputFormat::Jpeg && image.layer(Layer::Alpha).is_some() {
-            task.warn("a JPEG has no alpha, so what is transparent shows black");
-        }
-        if format == OutputFormat::Exr && encoding.half && !image.fits_half() {
-            task.warn("16-bit floats end at 65504, so the layers that have larger values keep 32 bits");
-        }
+        image.encoding_warning(format, encoding).into_iter().for_each(|warning| task.warn(warning));
         image.save_encoded(&path, encoding)
     })
 }

@@ -40,9 +40,7 @@ impl Report {
     fn save_figures(&self, python: Python, path: PathBuf, axes: Vec<String>) -> PyResult<Vec<PathBuf>> {
         let save = || {
             let axis = |name: &String| program::sweep::against(name).map_err(|it| Error::new(format!("against: {it}")));
-            if evenlight_io::paths::extension(&path) != "svg" {
-                return Err(Error::new("the name of a plot must end in .svg"));
-            }
+            library::Report::check_figure(&path)?;
             match &axes.iter().map(axis).collect::<Result<Vec<_>>>()?[..] {
                 [] => self.0.save_spectra(&path),
                 axes => self.0.save_plots(&path, axes),

@@ -1,7 +1,7 @@
 //! The shapes that are tested against all lanes at once, which beats a BVH for a few shapes and for those that
 //! most rays pass. Each kind of ray tests only those that can matter to it.
 
-use evenlight_simd::{Queue, Simd, Vector, field, simd};
+use evenlight_simd::{Queue, Simd, Vector, simd};
 use glam::{DVec3, Vec3};
 
 use super::{
@@ -118,16 +118,8 @@ impl Layout {
 
 #[simd]
 pub(super) fn intersect_all<S: Simd>(simd: S, shapes: &[Analytic], queue: &mut Queue<Ray>) {
-    if shapes.is_empty() {
-        return;
-    }
-    for start in queue.groups(simd) {
-        let mut rays = queue.load(simd, start);
-        for shape in shapes {
-            shape.intersect(&mut rays);
-        }
-        queue.store_field(start, field!(Ray.t_max), rays.t_max);
-        queue.store_field(start, field!(Ray.hit), rays.hit);
+    for shape in shapes {
+        shape.intersect_queue(simd, queue);
     }
 }
 

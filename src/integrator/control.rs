@@ -49,7 +49,7 @@ impl Controls {
         self.coefficients.fetch(live.select((place & 0xffff) * self.strides[0] + (place >> 16) * self.strides[1], 0))
     }
 
-    /// Returns the value of light samples over their throughput. `bsdf` is f |cos θ| and the pdf, towards each.
+    /// Returns the value of light samples over their throughput. The last argument is the BSDF towards each.
     #[inline(always)]
     pub(super) fn of_light_sample<S: Simd>(
         &self,

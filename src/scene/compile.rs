@@ -8,7 +8,6 @@ use evenlight_scene::{
     enclosed_volume,
 };
 use glam::{DAffine3, DVec3};
-use rayon::prelude::*;
 
 use super::{Corrections, Scene};
 use crate::{
@@ -162,13 +161,23 @@ fn middle(shapes: &[Shape]) -> DVec3 {
     let mut places: Vec<(DVec3, f64)> =
         shapes.iter().map(place).filter(|(at, weight)| (at * weight).is_finite()).collect();
     let half: f64 = places.iter().map(|(_, weight)| weight).sum::<f64>() / 2.0;
-    DVec3::from_array([0, 1, 2].map(|axis| {
-        places.par_sort_by(|a, b| a.0[axis].total_cmp(&b.0[axis]));
-        let mut below = 0.0;
-        let median = places.iter().find(|(_, weight)| {
-            below += weight;
-            below >= half
-        });
-        median.map_or(0.0, |(at, _)| at[axis])
-    }))
+    DVec3::from_array([0, 1, 2].map(|axis| weighted_median(&mut places, axis, half)))
+}
+
+/// Returns the first coordinate along `axis` at which the weights add up to `half`, in linear time.
+fn weighted_median(mut places: &mut [(DVec3, f64)], axis: usize, half: f64) -> f64 {
+    let (order, mut below) = (|a: &(DVec3, f64), b: &(DVec3, f64)| a.0[axis].total_cmp(&b.0[axis]), 0.0);
+    while places.len() > 1024 {
+        let cut = places.len() / 2;
+        places.select_nth_unstable_by(cut, order);
+        let (lower, upper) = places.split_at_mut(cut);
+        let sum = below + lower.iter().map(|(_, weight)| weight).sum::<f64>();
+        (places, below) = if sum >= half { (lower, below) } else { (upper, sum) };
+    }
+    places.sort_by(order);
+    let median = places.iter().find(|(_, weight)| {
+        below += weight;
+        below >= half
+    });
+    median.or(places.last()).map_or(0.0, |(at, _)| at[axis])
 }

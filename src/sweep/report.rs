@@ -104,13 +104,18 @@ impl Report {
     pub fn check_outputs(folder: &Path, figures: &[&Path], scenes: &[String]) -> Result<()> {
         let mut paths = [files(folder), leaderboard_files(folder)].concat();
         for &figure in figures {
-            if !figure.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg")) {
-                return Err(refusal(figure, "the name of a plot must end in .svg"));
-            }
+            Self::check_figure(figure)?;
             paths.extend(figure_paths(figure, scenes.iter().map(String::as_str))?);
         }
         check_distinct(&paths)?;
         paths.iter().try_for_each(|path| output::check(path))
+    }
+
+    /// Fails unless the name is that of an SVG file.
+    #[doc(hidden)]
+    pub fn check_figure(path: &Path) -> Result<()> {
+        let is_svg = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg"));
+        if is_svg { Ok(()) } else { Err(refusal(path, "the name of a plot must end in .svg")) }
     }
 }
 

@@ -7,7 +7,7 @@ use std::{
 
 use evenlight_io::{Error, ErrorKind, Result, output, paths};
 
-use crate::{Encoding, Image, encoding::fits_half, exr, jpeg, png};
+use crate::{Encoding, Image, Layer, encoding::fits_half, exr, jpeg, png};
 
 impl Image {
     /// Writes a linear `.exr`, compressed without loss, or an sRGB `.png` or `.jpg`. It writes the file whole or not at
@@ -46,10 +46,18 @@ impl Image {
         }
     }
 
-    /// Returns whether 16-bit floats can hold all its values.
+    /// Returns a warning, if a file of this format cannot be what the image and the encoding ask for.
     #[doc(hidden)]
-    pub fn fits_half(&self) -> bool {
-        self.planes().all(|plane| fits_half(plane))
+    pub fn encoding_warning(&self, format: OutputFormat, encoding: Encoding) -> Option<&'static str> {
+        match format {
+            OutputFormat::Exr if encoding.half && !self.planes().all(|plane| fits_half(plane)) => {
+                Some("16-bit floats end at 65504, so the layers that have larger values keep 32 bits")
+            }
+            OutputFormat::Jpeg if self.layer(Layer::Alpha)?.iter().any(|it| it[0] < 1.0) => {
+                Some("a JPEG has no alpha, so what is transparent shows black")
+            }
+            _ => None,
+        }
     }
 
     /// Checks that an image could be saved at `path`, and changes nothing. Call it before a long render.

@@ -55,12 +55,16 @@ pub(super) const fn max_permuted<S: Simd>() -> usize {
     2 * lane_count::<S>()
 }
 
-/// Returns `words[index]` in each lane, for indices below [`max_permuted`]. Others give some word of `words`.
+/// Returns `words[index]` in each lane, for indices below [`max_permuted`], or below half of that unless it is `WIDE`.
+/// Others give some word of `words`.
 #[inline(always)]
-pub(super) fn permute<S: Simd>(words: &[u32; 32], index: Int<S>) -> Int<S> {
+pub(super) fn permute<S: Simd, const WIDE: bool>(words: &[u32; 32], index: Int<S>) -> Int<S> {
     by_level!(index.simd(), token,
         avx512: Int::load(index.simd(), &x86::permute_avx512(token, words, index.as_slice())),
-        avx2: Int::load(index.simd(), &x86::permute_avx2(token, words, index.as_slice())),
+        avx2: Int::load(index.simd(), &match WIDE {
+            true => x86::permute_avx2(token, words, index.as_slice()),
+            false => x86::reorder_avx2(token, words, index.as_slice()),
+        }),
         else: gather(words, index),
     )
 }

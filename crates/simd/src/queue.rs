@@ -80,6 +80,24 @@ impl<R: Record> Queue<R> {
         values.write(&mut Writer { columns: &mut self.columns[..R::WORDS], start, order: None }, offset);
     }
 
+    /// Overwrites the words at `offsets` of each group with what `change` makes of its records.
+    #[inline(always)]
+    pub fn update<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        offsets: [usize; N],
+        change: impl Fn(R::Lanes<S>) -> [Int<S>; N],
+    ) {
+        let (columns, end, mut start) = (&mut self.columns[..R::WORDS], self.len.min(BATCH), 0);
+        while start < end {
+            let words = change(Lanes::read(&Reader { simd, columns, start }, 0));
+            for (offset, word) in offsets.into_iter().zip(words) {
+                word.store(&mut columns[offset].0[start..]);
+            }
+            start += lane_count::<S>();
+        }
+    }
+
     /// Appends the lanes of `keep`, in order.
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, keep: Mask<S>, records: R::Lanes<S>) {

@@ -74,7 +74,7 @@ impl<R: Pod> Table<R> {
                 // Going word by word keeps a small table's column in registers.
                 let Column(words) = self.columns[offset];
                 for (index, start) in groups {
-                    permute(&words, Int::load(simd, index)).store(&mut column[start..]);
+                    permute::<S, true>(&words, Int::load(simd, index)).store(&mut column[start..]);
                 }
                 continue;
             }
@@ -96,14 +96,19 @@ impl<R: Pod> Table<R> {
     /// Reads a `Part` from each lane's row, starting at the word `offset`.
     #[inline(always)]
     pub fn fetch_part<Part: Record, S: Simd>(&self, index: Int<S>, offset: usize) -> Part::Lanes<S> {
-        if self.length <= max_permuted::<S>() {
-            return Lanes::read(&Permuted { columns: &self.columns[..Self::WORDS], index }, offset);
+        // On AVX2 a permute of two registers costs more than a broadcast, or than a share of a transpose.
+        let is_long = const { lane_count::<S>() == 8 && Part::WORDS >= 4 };
+        if !is_long && self.length <= max_permuted::<S>() {
+            return Lanes::read(&Permuted::<S, true> { columns: &self.columns[..Self::WORDS], index }, offset);
         }
         if const { Self::WORDS > 2 }
             && index.eq(index.first()).all()
             && let Some(row) = self.rows.get(index.first() as usize)
         {
             return Lanes::read(&Splat::of(index.simd(), row), offset);
+        }
+        if is_long && self.length <= lane_count::<S>() {
+            return Lanes::read(&Permuted::<S, false> { columns: &self.columns[..Self::WORDS], index }, offset);
         }
         if const { Self::WORDS >= 4 && Part::WORDS > 1 } {
             const { assert!(Part::WORDS <= MOST_TRANSPOSED) };
@@ -120,15 +125,16 @@ impl<R: Pod> Table<R> {
     }
 }
 
-struct Permuted<'a, S: Simd> {
+/// A table that fits in one register, or in two if it is `WIDE`.
+struct Permuted<'a, S: Simd, const WIDE: bool> {
     columns: &'a [Column],
     index: Int<S>,
 }
 
-impl<S: Simd> Source<S> for Permuted<'_, S> {
+impl<S: Simd, const WIDE: bool> Source<S> for Permuted<'_, S, WIDE> {
     #[inline(always)]
     fn word(&self, offset: usize) -> Int<S> {
-        permute(&self.columns[offset].0, self.index)
+        permute::<S, WIDE>(&self.columns[offset].0, self.index)
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::prelude::*;
+use fearless_simd::{prelude::*, u8x16};
 
 use crate::{
     Batch, PointSet, Request, Result, SLOT_DIMENSIONS,
     digital::{OWEN_FIRST, nested_groups},
     directions::{Matrix, product},
     hash::{Key, Keys, Purpose},
-    lanes::{self, Columns, Kernel, gather, impl_sampler},
+    lanes::{self, Columns, Kernel, impl_sampler},
     net::{ScrambledNet, Variant},
     shuffle::nested,
 };
@@ -87,7 +87,8 @@ fn fill(batch: &Batch, columns: Columns) {
     }
     let [order, variant] = Keys::new(batch.seed, Purpose::Reuse, block).keys();
     let (net, order) = (ScrambledNet::new(&matrices, batch.count, &mut keys), (block > 0).then_some(order));
-    lanes::run(&Slot { net, order, variant, place: 8 * slot as u32 }, batch, columns);
+    let variants = VARIANTS.map(|it| it.to_le_bytes()[slot] << 2);
+    lanes::run(&Slot { net, order, variant, variants }, batch, columns);
 }
 
 /// Each variant has a byte for each slot of a block, from `data/sz_variants.py`. Two of its bits swap the dimensions of
@@ -114,8 +115,23 @@ struct Slot {
     net: ScrambledNet,
     order: Option<Key>,
     variant: Key,
-    /// The lowest bit of its byte in a variant.
-    place: u32,
+    /// Its six bits of each variant, as the highest of a byte.
+    variants: [u8; 64],
+}
+
+impl Slot {
+    /// Returns in each lane's highest byte the variant that the six highest bits of `hash` pick.
+    #[inline(always)]
+    fn pick<S: Simd>(&self, simd: S, hash: S::u32s) -> S::u32s {
+        let places: S::u8s = ((hash >> 2) & 0x0f00_0000).bitcast();
+        let mut quarters = [hash; 4];
+        for (quarter, bytes) in quarters.iter_mut().zip(self.variants.as_chunks::<16>().0) {
+            let block = S::u8s::block_splat(u8x16::from_slice(simd, bytes));
+            *quarter = block.swizzle_dyn_within_blocks(places).bitcast();
+        }
+        let (is_upper, is_odd) = (hash.cast_signed().simd_lt(0), (hash << 1).cast_signed().simd_lt(0));
+        is_upper.select(is_odd.select(quarters[3], quarters[2]), is_odd.select(quarters[1], quarters[0]))
+    }
 }
 
 impl Kernel for Slot {
@@ -130,7 +146,7 @@ impl Kernel for Slot {
         if let Some(order) = self.order {
             index = nested(simd, index, order.rehash::<S>(pixel));
         }
-        let bits = gather(simd, &VARIANTS, self.variant.rehash::<S>(pixel) >> 26) << (26 - self.place);
+        let bits = self.pick(simd, self.variant.rehash::<S>(pixel));
         self.net.varied_fractions(simd, (pixel, index), wanted, Map::<S>(bits))
     }
 }

@@ -47,9 +47,12 @@ pub fn warning(line: impl Display) {
 
 /// Opens an image, and prints the warnings about its file.
 pub fn open_image(path: &Path) -> evenlight::Result<Image> {
-    let image = Image::open(path)?;
+    Image::open(path).inspect(|image| warn_of(image, path))
+}
+
+/// Prints the warnings about an image's file.
+pub fn warn_of(image: &Image, path: &Path) {
     image.warnings().iter().for_each(|cause| warning(format_args!("{}: {cause}", path.display())));
-    Ok(image)
 }
 
 /// Returns a progress bar with the time left. It shows only if standard error is a terminal, and clears itself when

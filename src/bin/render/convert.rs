@@ -25,7 +25,7 @@ pub fn run(Arguments { image: path, outputs, format }: &Arguments) -> Result {
     if image.setting("shard").is_some() {
         return Err(format!("{} is a shard's part; `render merge` makes the image", path.display()).into());
     }
-    image.warnings().iter().for_each(|cause| console::warning(format_args!("{}: {cause}", path.display())));
+    console::warn_of(&image, path);
     if image.denoised().is_none() {
         format.check()?;
     }

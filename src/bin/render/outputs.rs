@@ -1,8 +1,11 @@
 //! The image files that a subcommand writes.
 
-use std::path::{self, Path, PathBuf};
+use std::{
+    collections::BTreeSet,
+    path::{self, Path, PathBuf},
+};
 
-use evenlight::{Image, Layer, output};
+use evenlight::{Image, output};
 use evenlight_image::{Denoiser, Encoding, OutputFormat, Tonemap};
 
 use super::{Result, console, interrupt};
@@ -100,13 +103,8 @@ pub fn save(mut image: Image, outputs: &[PathBuf], format: Format) -> Result<Ima
             Err(error) => failures.push(format!("{error}; the image is written with its noise")),
         }
     }
-    let is_jpeg = |path: &PathBuf| OutputFormat::of(path).is_ok_and(|format| format == OutputFormat::Jpeg);
-    if image.layer(Layer::Alpha).is_some_and(|it| it.iter().any(|it| it[0] < 1.0)) && outputs.iter().any(is_jpeg) {
-        console::warning("a JPEG has no alpha, so what is transparent shows black");
-    }
-    if format.half && !image.fits_half() && !outputs.iter().all(|path| is_picture(path)) {
-        console::warning("16-bit floats end at 65504, so the layers that have larger values keep 32 bits");
-    }
+    let warning = |path: &PathBuf| image.encoding_warning(OutputFormat::of(path).ok()?, format.encoding());
+    BTreeSet::from_iter(outputs.iter().filter_map(warning)).into_iter().for_each(console::warning);
     failures.extend(outputs.iter().filter_map(|path| {
         let write = || image.save_encoded(path, format.encoding());
         // A pipe can block for ever, and needs no temporary file.

@@ -1,7 +1,7 @@
 //! What tracing, shading and lighting ask of an analytic shape.
 
 use bytemuck::Pod;
-use evenlight_simd::{Float, Int, Mask, Packed, Record, Simd, record};
+use evenlight_simd::{Float, Int, Mask, Packed, Queue, Record, Simd, field, record};
 use glam::{DAffine3, Vec3};
 
 use super::{
@@ -11,7 +11,7 @@ use super::{
     with_shape,
 };
 use crate::{
-    geometry::{Bounds, Rays, UvMap, UvPoint, uv_map::LocalPoint},
+    geometry::{Bounds, Ray, Rays, UvMap, UvPoint, uv_map::LocalPoint},
     kinds::Listed,
 };
 
@@ -56,6 +56,15 @@ impl<S: Simd> Crossing<S> {
     #[inline(always)]
     pub fn new(found: Mask<S>, t: Float<S>) -> Self {
         Self { found, t, face: Int::splat(t.simd(), 0) }
+    }
+
+    /// Makes it the hit of each ray that it lies ahead of, before `t_max`.
+    #[inline(always)]
+    fn record(self, first_face: u32, rays: &mut Rays<S>) {
+        let t = (self.found & self.t.gt(0.0)).select(self.t, f32::INFINITY);
+        rays.hit = t.lt(rays.t_max).select(self.face + first_face, rays.hit);
+        // A `select` would become a masked store, which is very slow on AMD's processors.
+        rays.t_max = t.min(rays.t_max);
     }
 }
 
@@ -136,13 +145,20 @@ impl Analytic {
     /// Records this shape in each ray that meets it before `t_max`.
     #[inline(always)]
     pub fn intersect<S: Simd>(&self, rays: &mut Rays<S>) {
-        let (found, t, face) = with_shape!(self.kind, K => {
-            let Crossing { found, t, face } = self.params.get::<K>().intersect(rays);
-            (found, t, face + self.first_face)
+        let crossing = with_shape!(self.kind, K => self.params.get::<K>().intersect(rays));
+        crossing.record(self.first_face, rays);
+    }
+
+    /// Does the same for a whole queue. The loop is short and keeps the shape in registers, so its rounds overlap.
+    #[inline(always)]
+    pub fn intersect_queue<S: Simd>(&self, simd: S, queue: &mut Queue<Ray>) {
+        with_shape!(self.kind, K => {
+            let (shape, first_face) = (self.params.get::<K>(), self.first_face);
+            queue.update(simd, [field!(Ray.t_max), field!(Ray.hit)], #[inline(always)] |mut rays| {
+                shape.intersect(&rays).record(first_face, &mut rays);
+                [rays.t_max.to_bits(), rays.hit]
+            });
         });
-        let nearer = found & t.gt(0.0) & t.lt(rays.t_max);
-        rays.t_max = nearer.select(t, rays.t_max);
-        rays.hit = nearer.select(face, rays.hit);
     }
 
     pub fn bounding_radius(&self, bounds: Bounds) -> f32 {

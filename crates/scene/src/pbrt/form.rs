@@ -2,6 +2,7 @@
 
 use std::{path::PathBuf, sync::Arc};
 
+use bytemuck::Pod;
 use evenlight_io::Result;
 use glam::{DAffine3, Vec2, Vec3};
 
@@ -179,7 +180,7 @@ fn positions(params: &Params) -> Result<Vec<Vec3>> {
 }
 
 fn vertices(params: &Params) -> Result<Mesh> {
-    fn for_each<const N: usize, G: From<[f32; N]>>(param: Option<Param>, points: usize) -> Result<Vec<G>> {
+    fn for_each<const N: usize, G: Pod + From<[f32; N]>>(param: Option<Param>, points: usize) -> Result<Vec<G>> {
         let Some(param) = param else { return Ok(Vec::new()) };
         match param.groups()? {
             values if values.is_empty() || values.len() == points => Ok(values),

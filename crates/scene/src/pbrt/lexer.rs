@@ -54,14 +54,27 @@ impl<'a> Iterator for Lexer<'a> {
             },
             b']' => fault(start, "a `]` has no `[`"),
             _ => {
-                let is_end = |byte: &u8| matches!(byte, 0..=b' ' | b'"' | b'#' | b'[' | b']');
-                let end = bytes[start..].iter().position(is_end).map_or(bytes.len(), |length| start + length);
+                let is_end = |it: u8| (it <= b' ') | (it == b'"') | (it == b'#') | (it == b'[') | (it == b']');
+                let end = position(&bytes[start..], is_end).map_or(bytes.len(), |length| start + length);
                 (Token::Word(&text[start..end]), end)
             }
         };
         self.0 = &text[end..];
         Some(token)
     }
+}
+
+/// Finds the first byte that passes a test without branches. Most tokens end within 16 bytes, which are tested at once.
+#[inline]
+fn position(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
+    let (blocks, rest) = bytes.as_chunks::<16>();
+    for (number, block) in blocks.iter().enumerate() {
+        let passes = u128::from_le_bytes(block.map(|it| u8::from(test(it))));
+        if passes != 0 {
+            return Some(16 * number + passes.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|&it| test(it)).map(|at| 16 * blocks.len() + at)
 }
 
 fn line_end(bytes: &[u8], start: usize) -> usize {
@@ -72,7 +85,7 @@ fn line_end(bytes: &[u8], start: usize) -> usize {
 fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
     let mut at = opening + 1;
     loop {
-        at += bytes.get(at..)?.iter().position(|byte| matches!(byte, b'"' | b'\\' | b'\n'))?;
+        at += position(bytes.get(at..)?, |it| (it == b'"') | (it == b'\\') | (it == b'\n'))?;
         match bytes[at] {
             b'"' => return Some(at),
             b'\\' => at += 2,

@@ -18,8 +18,10 @@ mod light;
 mod material;
 mod medium;
 mod notes;
+mod numbers;
 mod params;
 mod quadric;
+mod rounds;
 mod runner;
 mod script;
 mod solids;
@@ -61,10 +63,10 @@ pub(crate) fn read(path: &Path) -> Result<Description> {
 
     let mut images = Images::read_early(&script);
     let textures = Textures::read(&script.textures, &mut images, &mut faults);
-    let mut surfaces = Surfaces::read(&script, (&textures, &mut images), &mut faults);
+    let (definitions, mut surfaces) = Surfaces::read(&script, (&textures, &mut images), &mut faults);
     let lights = light::read_all(&script.lights, gain, &mut images, &mut faults);
     let lamps = Vec::from_iter(script.lamps.iter().map(|it| faults.keep(area_light::read(it, gain, &mut images))));
-    let mut world = world::build(&script, (&textures, &media, &lamps), &mut surfaces, &mut faults);
+    let mut world = world::build(&script, (&textures, &media, &lamps), (&definitions, &mut surfaces), &mut faults);
     faults.finish()?;
 
     let materials = surfaces.into_list(&mut world.shapes);

@@ -1,28 +1,24 @@
 //! Lists of parameters, such as `"float radius" [2]`. A value is parsed when it is asked for.
 
-use std::{cell::RefCell, fmt::Display, ops::RangeInclusive, path::PathBuf, str::FromStr};
+use std::{cell::RefCell, fmt::Display, ops::RangeInclusive, path::PathBuf};
 
+use bytemuck::Pod;
 use evenlight_io::{
     Error, Result,
     names::{nearest, quoted, unknown},
 };
 use glam::DVec3;
-use memchr::memchr;
-use rayon::prelude::*;
 
 use super::{
     entity::Entity,
     files::Place,
     lexer::{Lexer, Token},
+    numbers::{self, Number, ROOM},
     spectrum::Gamut,
 };
 use crate::limits::{MAX_COORDINATE, MAX_PBRT_PARAMETERS};
 
 pub(super) const COORDINATES: RangeInclusive<f64> = -MAX_COORDINATE..=MAX_COORDINATE;
-/// A thread parses about this many bytes of a long list at a time.
-const RUN: usize = 1 << 18;
-/// Short lists start with room for this many entries, since threads that grow them wait for each other's allocator.
-const ROOM: usize = 64;
 
 /// What a parameter is declared to be. Numbers are told apart only by their count.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,62 +49,6 @@ pub(super) struct Param<'a> {
     /// The text of its values, without brackets.
     pub values: &'a str,
     pub gamut: Gamut,
-}
-
-/// A number that a list may hold.
-pub(super) trait Number: FromStr + Send + Copy {
-    /// What a message says that it must be.
-    const NAME: &str;
-
-    fn is_sound(self) -> bool {
-        true
-    }
-}
-
-impl Number for f64 {
-    const NAME: &str = "a finite number";
-
-    fn is_sound(self) -> bool {
-        self.is_finite()
-    }
-}
-
-impl Number for f32 {
-    const NAME: &str = "a number within ±1e12";
-
-    fn is_sound(self) -> bool {
-        self.abs() <= MAX_COORDINATE as f32
-    }
-}
-
-impl Number for u32 {
-    const NAME: &str = "a whole number from 0 up";
-}
-
-/// Parses the numbers of some text in the file of `place`.
-pub(super) fn numbers<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
-    let parse = |token: Token| {
-        let number = if let Token::Word(word) = token { word.parse::<T>().ok() } else { None };
-        let fault = || place.of(token.text()).error(format!("{} is not {}", quoted(token.text()), T::NAME));
-        number.filter(|it| it.is_sound()).ok_or_else(fault)
-    };
-    let parse_all = |text: &str| {
-        let mut numbers = Vec::with_capacity(text.len().div_ceil(2).min(ROOM));
-        Lexer(text).try_for_each(|token| parse(token).map(|number| numbers.push(number))).map(|()| numbers)
-    };
-    if text.len() < 2 * RUN {
-        return parse_all(text);
-    }
-    // Only the end of a line is sure to lie outside a comment.
-    let (has_comments, mut rest, mut runs) = (memchr(b'#', text.as_bytes()).is_some(), text, Vec::new());
-    while !rest.is_empty() {
-        let end = rest.bytes().skip(RUN).position(|byte| byte == b'\n' || byte == b' ' && !has_comments);
-        let run;
-        (run, rest) = rest.split_at(end.map_or(rest.len(), |end| RUN + end));
-        runs.push(run);
-    }
-    let lists: Vec<Result<Vec<T>>> = runs.into_par_iter().map(parse_all).collect();
-    Ok(lists.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
 impl<'a> Param<'a> {
@@ -143,16 +83,16 @@ impl<'a> Param<'a> {
     }
 
     pub fn numbers<T: Number>(&self) -> Result<Vec<T>> {
-        numbers(self.place, self.values)
+        numbers::parse(self.place, self.values)
     }
 
     /// Returns its numbers in groups, such as the three of a point.
-    pub fn groups<T: Number, const N: usize, G: From<[T; N]>>(&self) -> Result<Vec<G>> {
+    pub fn groups<T: Number, const N: usize, G: Pod + From<[T; N]>>(&self) -> Result<Vec<G>> {
         let numbers = self.numbers::<T>()?;
-        let (groups, []) = numbers.as_chunks() else {
+        if !numbers.len().is_multiple_of(N) {
             return Err(self.error(format!("has {} numbers, which is not a multiple of {N}", numbers.len())));
-        };
-        Ok(groups.iter().map(|&group| group.into()).collect())
+        }
+        Ok(bytemuck::cast_slice_box(numbers.into_boxed_slice()).into_vec())
     }
 
     pub fn array<const N: usize>(&self, range: RangeInclusive<f64>) -> Result<[f64; N]> {

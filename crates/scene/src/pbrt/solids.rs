@@ -20,13 +20,36 @@ pub(super) struct Made {
 }
 
 /// A shape, and whether its material or its light reads its uv.
-type Request<'a> = (&'a ShapeUse<'a>, bool);
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a>(pub &'a ShapeUse<'a>, pub bool);
+
+/// A statement of a file that is included several times: its address, its setting and that flag.
+type Repeat = (usize, (usize, Gamut), bool);
+
+impl Request<'_> {
+    fn repeat(self) -> Option<Repeat> {
+        let Self(ShapeUse { placed, is_repeated, .. }, is_textured) = self;
+        is_repeated.then(|| (placed.entity.kind.as_ptr().addr(), placed.entity.setting(), is_textured))
+    }
+}
+
+/// A request on its way. It has no form if it repeats an earlier one.
+pub(super) struct Order<'a> {
+    pub request: Request<'a>,
+    form: Option<Result<Form>>,
+}
+
+impl<'a> Order<'a> {
+    /// `is_new` is what [`Solids::claim`] has said.
+    pub fn read(request: Request<'a>, is_new: bool, textures: &Textures) -> Self {
+        Self { request, form: is_new.then(|| Form::read(&request.0.placed.entity, textures, request.1)) }
+    }
+}
 
 /// What has a fault is `None`.
 #[derive(Default)]
 pub(super) struct Solids {
-    /// The statements of files that are included several times: by their address, their setting and that flag.
-    repeated: HashMap<(usize, (usize, Gamut), bool), Option<Made>>,
+    repeated: HashMap<Repeat, Option<Made>>,
     shared: HashMap<Shared, Option<Solid>>,
     /// The number of triangles that recipes have asked for.
     triangles: usize,
@@ -35,57 +58,27 @@ pub(super) struct Solids {
 }
 
 impl Solids {
-    /// Returns what each request makes, unless they take the scene past its limit.
-    pub fn make(
-        &mut self,
-        requests: &[Request],
-        textures: &Textures,
-        faults: &mut Faults,
-    ) -> Option<Vec<Option<Made>>> {
-        let key = |&(shape, is_textured): &Request| {
-            let entity = &shape.placed.entity;
-            shape.is_repeated.then(|| (entity.kind.as_ptr().addr(), entity.setting(), is_textured))
-        };
-        let is_new = |request| key(request).is_none_or(|key| claim(&mut self.repeated, key));
-        let are_new = Vec::from_iter(requests.iter().map(is_new));
-        let read = |(&(shape, is_textured), &is_new): (&Request, &bool)| {
-            is_new.then(|| Form::read(&shape.placed.entity, textures, is_textured))
-        };
-        let forms: Vec<Option<Result<Form>>> = requests.par_iter().zip(&are_new).map(read).collect();
-        let mut forms = Vec::from_iter(forms.into_iter().map(|form| faults.keep(form?)));
-        self.cook(&mut forms, requests, faults)?;
-
-        let finish = |((form, request), is_new): ((Option<Form>, &Request), bool)| {
-            let made = form.and_then(|Form { recipe, traits }| match recipe {
-                Recipe::Ready(solid) => Some(Made { solid, traits }),
-                Recipe::Shared(shared) => Some(Made { solid: self.shared[&shared].clone()?, traits }),
-                _ => None,
-            });
-            let Some(known) = key(request).and_then(|key| self.repeated.get_mut(&key)) else { return made };
-            if is_new {
-                *known = made;
-            }
-            known.clone()
-        };
-        Some(forms.into_iter().zip(requests).zip(are_new).map(finish).collect())
+    /// Returns whether a request is the first of its kind.
+    pub fn claim(&mut self, request: Request) -> bool {
+        request.repeat().is_none_or(|key| claim(&mut self.repeated, key))
     }
 
-    /// Makes each recipe ready, or leaves its geometry among the shared.
-    fn cook(&mut self, forms: &mut [Option<Form>], requests: &[Request], faults: &mut Faults) -> Option<()> {
+    /// Makes each recipe ready, or leaves its geometry among the shared, unless they take the scene past its limit.
+    pub fn cook(&mut self, orders: &mut [Order], faults: &mut Faults) -> Option<()> {
         let mut recipes = Vec::new();
-        for (Form { recipe, .. }, (shape, _)) in
-            forms.iter_mut().zip(requests).filter_map(|(form, it)| Some((form.as_mut()?, it)))
-        {
+        for Order { request: Request(shape, _), form } in orders {
+            if let Some(fault) = form.take_if(|it| it.is_err()) {
+                faults.keep(fault);
+            }
+            let Some(Ok(Form { recipe, .. })) = form else { continue };
             match recipe {
                 Recipe::Ready(_) => continue,
                 Recipe::Shared(shared) if !claim(&mut self.shared, shared.clone()) => continue,
                 _ => self.triangles = self.triangles.saturating_add(recipe.triangles()),
             }
             if self.triangles > MAX_TRIANGLES {
-                return faults.keep(Err(shape
-                    .placed
-                    .entity
-                    .error(format!("takes the scene over the limit of {MAX_TRIANGLES} triangles"))));
+                let cause = format!("takes the scene over the limit of {MAX_TRIANGLES} triangles");
+                return faults.keep(Err(shape.placed.entity.error(cause)));
             }
             recipes.push(recipe);
         }
@@ -99,6 +92,21 @@ impl Solids {
             }
         }
         Some(())
+    }
+
+    /// Returns what a cooked order has made.
+    #[inline]
+    pub fn serve(&mut self, Order { request, form }: Order) -> Option<Made> {
+        let Some(Ok(Form { recipe, traits })) = form else { return self.repeated[&request.repeat()?].clone() };
+        let made = match recipe {
+            Recipe::Ready(solid) => Made { solid, traits },
+            Recipe::Shared(shared) => Made { solid: self.shared[&shared].clone()?, traits },
+            _ => return None,
+        };
+        if let Some(key) = request.repeat() {
+            self.repeated.insert(key, Some(made.clone()));
+        }
+        Some(made)
     }
 }
 

@@ -11,7 +11,8 @@ use glam::{DAffine3, DMat4, DVec3};
 use super::{
     files::Place,
     lexer::{Lexer, Token},
-    params::{self, Param},
+    numbers,
+    params::Param,
     spectrum::Gamut,
     statement::Directive,
 };
@@ -81,7 +82,7 @@ impl<'a> State<'a> {
     pub fn transform(&mut self, directive: Directive, place: Place, text: &str) -> Result<()> {
         let (mut tokens, fault) = (Lexer(text), |cause: &str| place.error(format!("`{}` {cause}", directive.name())));
         let list = if let (Some(Token::List(list)), None) = (tokens.next(), tokens.next()) { list } else { text };
-        let step = match (directive, &params::numbers::<f64>(place, list)?[..]) {
+        let step = match (directive, &numbers::parse::<f64>(place, list)?[..]) {
             (Directive::Identity, []) => DAffine3::IDENTITY,
             (Directive::Translate, &[x, y, z]) => DAffine3::from_translation(DVec3::new(x, y, z)),
             (Directive::Scale, &[x, y, z]) => DAffine3::from_scale(DVec3::new(x, y, z)),

@@ -1,6 +1,8 @@
 //! Finds where statements start. A directive is the only kind of word that starts with a letter, but for a few values.
 
 use evenlight_io::{Result, names::unknown, text::Source};
+use memchr::memchr_iter;
+use rayon::prelude::*;
 use strum::{IntoStaticStr, VariantArray, VariantNames};
 
 use super::{
@@ -68,6 +70,10 @@ impl Directive {
     }
 }
 
+/// A thread searches about this many bytes, if a statement starts within so many lines of there.
+const PART: usize = 1 << 20;
+const LINES_TRIED: usize = 64;
+
 /// The words that are values. Those of numbers that are not finite get their message when they are parsed.
 const VALUES: [&str; 8] = ["true", "false", "All", "StartTime", "EndTime", "nan", "inf", "infinity"];
 /// The directives that only earlier versions have.
@@ -75,8 +81,31 @@ const RETIRED: [&str; 5] = ["WorldEnd", "SurfaceIntegrator", "VolumeIntegrator",
 
 /// Returns each statement's directive and its offset. A statement runs up to the next one.
 pub(super) fn find_all(source: &Source) -> Result<Vec<(Directive, usize)>> {
+    let parts: Result<Vec<_>> = divide(&source.text).into_par_iter().map(|part| find_in(source, part)).collect();
+    // A cut in a list or a string leaves that open, which is a fault. Only the whole text tells if it is a real one.
+    parts.map(|parts| parts.concat()).or_else(|_| find_in(source, &source.text))
+}
+
+/// Cuts a long text before lines that start with a directive.
+fn divide(text: &str) -> Vec<&str> {
+    let (mut parts, mut start) = (Vec::new(), 0);
+    let starts_statement = |&at: &usize| {
+        let line = &text.as_bytes()[at..text.len().min(at + 256)];
+        NAMES.iter().any(|name| line.trim_ascii_start().starts_with(name.as_bytes()))
+    };
+    for (number, stretch) in text.as_bytes().chunks(PART).enumerate().skip(1) {
+        let mut lines = memchr_iter(b'\n', stretch).take(LINES_TRIED).map(|at| number * PART + at + 1);
+        if let Some(end) = lines.find(starts_statement) {
+            parts.push(&text[std::mem::replace(&mut start, end)..end]);
+        }
+    }
+    parts.push(&text[start..]);
+    parts
+}
+
+fn find_in(source: &Source, text: &str) -> Result<Vec<(Directive, usize)>> {
     let mut statements = Vec::new();
-    for token in Lexer(&source.text) {
+    for token in Lexer(text) {
         let offset = source.offset_of(token.text());
         let is_among = |words: &[&str]| words.iter().any(|it| it.eq_ignore_ascii_case(token.text()));
         match token {
@@ -93,6 +122,5 @@ pub(super) fn find_all(source: &Source) -> Result<Vec<(Directive, usize)>> {
             _ => {}
         }
     }
-    statements.shrink_to_fit();
     Ok(statements)
 }

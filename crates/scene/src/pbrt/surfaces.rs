@@ -3,12 +3,12 @@
 use std::{collections::HashMap, sync::Arc};
 
 use evenlight_io::{Faults, Result};
-use rayon::prelude::*;
 
 use super::{
     entity::Entity,
     image::Images,
     material::{self, Definition},
+    rounds::read_and_list,
     script::Script,
     state::MaterialChoice,
     texture::Textures,
@@ -30,9 +30,6 @@ pub(super) struct Additions {
 /// The number of a definition, and the bits and the addresses of its [`Additions`].
 type Key = (usize, u32, usize, Option<[usize; 2]>, bool);
 
-/// Definitions are read this many at a time, so that they stay in the cache until they are listed.
-const ROUND: usize = 1 << 11;
-
 /// What is known of a definition beside its material.
 #[derive(Clone, Copy, Default)]
 struct Traits {
@@ -41,60 +38,14 @@ struct Traits {
     nesting: usize,
 }
 
-#[derive(Default)]
-pub(super) struct Surfaces<'a> {
-    /// The named definitions come first, then the others, and then what shapes have made of them.
-    list: Vec<Material>,
-    /// The place of each among those that shapes use, in the order of first use, which fingerprints depend on.
-    ranks: Vec<Option<usize>>,
-    used: usize,
-    traits: Vec<Traits>,
-    first_anonymous: usize,
+/// The statements that define materials. The named ones come first.
+pub(super) struct Definitions<'a> {
     names: HashMap<&'a str, usize>,
-    variants: HashMap<Key, usize>,
+    first_anonymous: usize,
+    traits: Vec<Traits>,
 }
 
-impl<'a> Surfaces<'a> {
-    pub fn read(script: &Script<'a>, (textures, images): (&Textures, &mut Images), faults: &mut Faults) -> Self {
-        let (first_anonymous, others) = (script.named_materials.len(), script.materials.len());
-        let (list, ranks) = (Vec::with_capacity(first_anonymous + others), vec![None; first_anonymous + others]);
-        let mut surfaces =
-            Self { list, ranks, first_anonymous, names: HashMap::with_capacity(first_anonymous), ..Self::default() };
-        for (number, entity) in script.named_materials.iter().enumerate() {
-            if *surfaces.names.entry(entity.kind).or_insert(number) != number {
-                faults.keep::<()>(Err(entity.error("is defined twice")));
-            }
-        }
-        let mut definitions = Vec::new();
-        for entities in script.named_materials.chunks(ROUND).chain(script.materials.chunks(ROUND)) {
-            let read = |(at, entity)| material::read(entity, textures, (&surfaces.names, surfaces.list.len() + at));
-            entities.par_iter().enumerate().map(read).collect_into_vec(&mut definitions);
-            for (entity, definition) in entities.iter().zip(definitions.drain(..)) {
-                let stand_in = || (Material::new(Model::Diffuse, 0.5), Traits::default());
-                let completed = definition.and_then(|it| surfaces.complete(entity, it, images));
-                let (material, traits) = faults.keep(completed).unwrap_or_else(stand_in);
-                surfaces.list.push(material);
-                surfaces.traits.push(traits);
-            }
-        }
-        surfaces
-    }
-
-    /// Does the part of reading that depends on the definitions before.
-    fn complete(&self, entity: &Entity, definition: Definition, images: &mut Images) -> Result<(Material, Traits)> {
-        let Definition { mut material, reads_uv, normal_map } = definition;
-        if let Some(path) = normal_map {
-            material.perturbation = Some(material::normal_map(entity, &path, images)?);
-        }
-        let Model::Blend(blend) = &material.model else { return Ok((material, Traits { reads_uv, nesting: 0 })) };
-        let [first, second] = blend.children.map(|child| self.traits[child]);
-        let nesting = first.nesting.max(second.nesting) + 1;
-        if nesting > MAX_BLEND_NESTING {
-            return Err(entity.error(format!("has mixes nested over the limit of {MAX_BLEND_NESTING} deep")));
-        }
-        Ok((material, Traits { reads_uv: reads_uv || first.reads_uv || second.reads_uv, nesting }))
-    }
-
+impl Definitions<'_> {
     /// Returns the number of a definition.
     pub fn find(&self, choice: MaterialChoice) -> Result<usize> {
         match choice {
@@ -105,6 +56,65 @@ impl<'a> Surfaces<'a> {
 
     pub fn reads_uv(&self, definition: usize) -> bool {
         self.traits[definition].reads_uv
+    }
+}
+
+/// Does the part of reading that depends on the definitions `before`.
+fn complete(
+    entity: &Entity,
+    definition: Definition,
+    before: &[Traits],
+    images: &mut Images,
+) -> Result<(Material, Traits)> {
+    let Definition { mut material, reads_uv, normal_map } = definition;
+    if let Some(path) = normal_map {
+        material.perturbation = Some(material::normal_map(entity, &path, images)?);
+    }
+    let Model::Blend(blend) = &material.model else { return Ok((material, Traits { reads_uv, nesting: 0 })) };
+    let [first, second] = blend.children.map(|child| before[child]);
+    let nesting = first.nesting.max(second.nesting) + 1;
+    if nesting > MAX_BLEND_NESTING {
+        return Err(entity.error(format!("has mixes nested over the limit of {MAX_BLEND_NESTING} deep")));
+    }
+    Ok((material, Traits { reads_uv: reads_uv || first.reads_uv || second.reads_uv, nesting }))
+}
+
+pub(super) struct Surfaces {
+    /// The definitions come first, and then what shapes have made of them.
+    list: Vec<Material>,
+    /// The place of each among those that shapes use, in the order of first use, which fingerprints depend on.
+    ranks: Vec<Option<usize>>,
+    used: usize,
+    variants: HashMap<Key, usize>,
+}
+
+impl Surfaces {
+    pub fn read<'a>(
+        Script { named_materials: named, materials, .. }: &Script<'a>,
+        (textures, images): (&Textures, &mut Images),
+        faults: &mut Faults,
+    ) -> (Definitions<'a>, Self) {
+        let (count, mut names) = (named.len() + materials.len(), HashMap::with_capacity(named.len()));
+        for (number, entity) in named.iter().enumerate() {
+            if *names.entry(entity.kind).or_insert(number) != number {
+                faults.keep::<()>(Err(entity.error("is defined twice")));
+            }
+        }
+        let (mut list, mut traits) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let entity = |number: usize| named.get(number).unwrap_or_else(|| &materials[number - named.len()]);
+        let read = |number| material::read(entity(number), textures, (&names, number));
+        read_and_list(count, read, |round| {
+            for definition in round.drain(..) {
+                let stand_in = || (Material::new(Model::Diffuse, 0.5), Traits::default());
+                let completed = definition.and_then(|it| complete(entity(list.len()), it, &traits, images));
+                let (material, own) = faults.keep(completed).unwrap_or_else(stand_in);
+                list.push(material);
+                traits.push(own);
+            }
+            Some(())
+        });
+        let surfaces = Self { list, ranks: vec![None; count], used: 0, variants: HashMap::new() };
+        (Definitions { names, first_anonymous: named.len(), traits }, surfaces)
     }
 
     /// Returns the place in the list of a definition with these additions.

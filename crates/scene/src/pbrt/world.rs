@@ -11,9 +11,10 @@ use super::{
     form::{Measure, Solid},
     medium::Media,
     quadric::{Quadric, UPSIDE_DOWN},
+    rounds::read_and_list,
     script::{Placed, Script, ShapeUse},
-    solids::{Made, Solids},
-    surfaces::{Additions, Surfaces},
+    solids::{Made, Order, Request, Solids},
+    surfaces::{Additions, Definitions, Surfaces},
     texture::{Textures, fraction, reads_uv},
 };
 use crate::{
@@ -22,8 +23,6 @@ use crate::{
     placement::{self, Extent},
 };
 
-/// Shapes are read this many at a time, so that what they need on the way stays in the cache.
-const ROUND: usize = 1 << 12;
 /// The most vertices of a mesh that joins another, and of that one.
 const MOST_JOINED: [usize; 2] = [32, 4096];
 /// What stands in for a sphere that is stretched.
@@ -40,18 +39,27 @@ pub(super) struct World {
 /// What shapes refer to. An area light with a fault is `None`.
 type Library<'a> = (&'a Textures<'a>, &'a Media<'a>, &'a [Option<AreaLight>]);
 
-pub(super) fn build(script: &Script, library: Library, surfaces: &mut Surfaces, faults: &mut Faults) -> World {
+pub(super) fn build<'a>(
+    script: &'a Script<'a>,
+    library: Library,
+    (definitions, surfaces): (&Definitions, &mut Surfaces),
+    faults: &mut Faults,
+) -> World {
     let (textures, _, lamps) = library;
     let (mut world, mut solids, mut objects) =
         (World::default(), Solids::default(), vec![Vec::new(); script.objects.len()]);
-    for shapes in script.shapes.chunks(ROUND) {
-        let materials = Vec::from_iter(shapes.iter().map(|it| faults.keep(surfaces.find(it.material))));
-        let requests = Vec::from_iter(shapes.iter().zip(&materials).map(|(shape, material)| {
-            let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
-            (shape, material.is_some_and(|it| surfaces.reads_uv(it)) || lamp.is_some_and(|it| reads_uv(&it.emission)))
-        }));
-        let Some(made) = solids.make(&requests, textures, faults).filter(|_| !faults.is_full()) else { return world };
-        for ((shape, material), made) in shapes.iter().zip(materials).zip(made) {
+    let request = |shape: &'a ShapeUse<'a>| {
+        let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
+        let is_textured = definitions.find(shape.material).is_ok_and(|it| definitions.reads_uv(it));
+        Request(shape, is_textured || lamp.is_some_and(|it| reads_uv(&it.emission)))
+    };
+    let are_new = Vec::from_iter(script.shapes.iter().map(|it| !it.is_repeated || solids.claim(request(it))));
+    let read = |number: usize| Order::read(request(&script.shapes[number]), are_new[number], textures);
+    let listed = read_and_list(script.shapes.len(), read, |orders| {
+        solids.cook(orders, faults)?;
+        for order in orders.drain(..) {
+            let Request(shape, _) = order.request;
+            let (material, made) = (faults.keep(definitions.find(shape.material)), solids.serve(order));
             let (Some(material), Some(made)) = (material, made) else { continue };
             let (measure, extent) = (made.traits.measure, made.solid.extent);
             let Some(own) = faults.keep(dress(shape, made, material, library, surfaces)) else { continue };
@@ -60,6 +68,10 @@ pub(super) fn build(script: &Script, library: Library, surfaces: &mut Surfaces, 
                 None => _ = faults.keep(world.add(shape, own, (measure, extent), lamps)),
             }
         }
+        (!faults.is_full()).then_some(())
+    });
+    if listed.is_none() {
+        return world;
     }
     world.warnings = solids.warnings;
     let found =

@@ -37,7 +37,7 @@ fn inputs() -> PathBuf {
     project().join("tests/inputs")
 }
 
-fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
