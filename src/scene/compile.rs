@@ -181,3 +181,17 @@ fn weighted_median(mut places: &mut [(DVec3, f64)], axis: usize, half: f64) -> f
     });
     median.or(places.last()).map_or(0.0, |(at, _)| at[axis])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_median_of_many_places_has_half_of_the_weight_before_it() {
+        for (count, last_weight, expected) in [(7, 1.0, 3.0), (5003, 1.0, 2501.0), (5003, 4001.0, 4501.0)] {
+            let place = |at: u32| (DVec3::Y * f64::from(at), if at == count - 1 { last_weight } else { 1.0 });
+            let mut places = Vec::from_iter((0..count).map(|at| place(at * 1999 % count)));
+            assert_eq!(weighted_median(&mut places, 1, (f64::from(count - 1) + last_weight) / 2.0), expected);
+        }
+    }
+}

@@ -297,3 +297,21 @@ fn limits_are_refused() {
     let bomb = encoder.finish().unwrap().repeat((FREE_GZIP_BYTES >> 20) as usize + 1);
     assert_refused(load_among(&[("a.pbrt", &bomb)]), "grows past the limit of 256 MiB");
 }
+
+#[test]
+fn a_large_scene_keeps_its_order_and_its_line_numbers() {
+    let count = 30_000;
+    let ball = |at| format!("Identity Translate {at} 0 0\nMaterial \"diffuse\" \"float reflectance\" {at}e-5\n{BALL}");
+    let balls = String::from_iter((0..count).map(ball));
+    // No part of the text may start at one of these lines.
+    let decoy = format!("Accelerator \"bvh\" \"string name\" [\n{}]\n", BALL.repeat(150_000));
+    for text in [balls.clone(), decoy + &balls] {
+        let Description { shapes, materials, .. } = world_among(&text, &[]).unwrap();
+        assert!(shapes.iter().map(|shape| shape.to_world.translation.x as usize).eq(0..count));
+        assert!(shapes.iter().map(|it| (materials[it.material].color.constant.x * 1e5).round() as usize).eq(0..count));
+        for wrong in ["29000 0 0 ]", "29000 0 0 Shove", "29000 0 0x"] {
+            let line = 2 + text[..text.find("29000 0 0").unwrap()].matches('\n').count();
+            assert_refused(world_among(&text.replace("29000 0 0", wrong), &[]), &format!("scene.pbrt:{line}: "));
+        }
+    }
+}
