@@ -54,8 +54,13 @@ impl Definitions<'_> {
         }
     }
 
-    pub fn reads_uv(&self, definition: usize) -> bool {
-        self.traits[definition].reads_uv
+    /// An unknown name reads nothing. This makes no message of it, since the search for a hint is slow.
+    pub fn reads_uv(&self, choice: MaterialChoice) -> bool {
+        let number = match choice {
+            MaterialChoice::Anonymous(number) => Some(self.first_anonymous + number),
+            MaterialChoice::Named(reference) => self.names.get(reference.name).copied(),
+        };
+        number.is_some_and(|it| self.traits[it].reads_uv)
     }
 }
 

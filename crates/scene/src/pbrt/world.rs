@@ -50,8 +50,7 @@ pub(super) fn build<'a>(
         (World::default(), Solids::default(), vec![Vec::new(); script.objects.len()]);
     let request = |shape: &'a ShapeUse<'a>| {
         let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
-        let is_textured = definitions.find(shape.material).is_ok_and(|it| definitions.reads_uv(it));
-        Request(shape, is_textured || lamp.is_some_and(|it| reads_uv(&it.emission)))
+        Request(shape, definitions.reads_uv(shape.material) || lamp.is_some_and(|it| reads_uv(&it.emission)))
     };
     let are_new = Vec::from_iter(script.shapes.iter().map(|it| !it.is_repeated || solids.claim(request(it))));
     let read = |number: usize| Order::read(request(&script.shapes[number]), are_new[number], textures);
