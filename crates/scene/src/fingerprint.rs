@@ -15,19 +15,41 @@ use xxhash_rust::xxh3::Xxh3;
 pub(crate) fn of(parts: &[&dyn Feed]) -> u128 {
     let mut hasher = Hasher::default();
     parts.iter().for_each(|part| part.feed(&mut hasher));
+    hasher.flush();
     hasher.state.digest128()
 }
+
+/// Short values are hashed together, about this many bytes at a time, since each update has a cost of its own.
+const BATCH: usize = 1 << 12;
 
 #[derive(Default)]
 pub(crate) struct Hasher {
     state: Xxh3,
+    /// The bytes that follow those in `state`.
+    pending: Vec<u8>,
     /// The hashes of shared values by address, so that a mesh or an image is read once however often it is used.
     shared: HashMap<usize, u128>,
 }
 
 impl Hasher {
+    #[inline]
     pub fn tag(&mut self, tag: &str) {
-        self.state.update(tag.as_bytes());
+        self.write(tag.as_bytes());
+    }
+
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) {
+        if self.pending.len() + bytes.len() <= BATCH {
+            self.pending.extend_from_slice(bytes);
+        } else {
+            self.flush();
+            self.state.update(bytes);
+        }
+    }
+
+    fn flush(&mut self) {
+        self.state.update(&self.pending);
+        self.pending.clear();
     }
 }
 
@@ -77,6 +99,7 @@ pub(crate) fn flagged(tag: &'static str, is_set: &bool) -> Added<'static> {
 }
 
 impl Feed for Added<'_> {
+    #[inline]
     fn feed(&self, hasher: &mut Hasher) {
         if let Self(tag, Some(value)) = self {
             hasher.tag(tag);
@@ -103,12 +126,13 @@ impl Plain for DVec3 {}
 impl Plain for DAffine3 {}
 
 impl<T: Plain> Feed for T {
+    #[inline]
     fn feed(&self, hasher: &mut Hasher) {
-        hasher.state.update(bytemuck::bytes_of(self));
+        hasher.write(bytemuck::bytes_of(self));
     }
 
     fn feed_all(items: &[Self], hasher: &mut Hasher) {
-        hasher.state.update(bytemuck::cast_slice(items));
+        hasher.write(bytemuck::cast_slice(items));
     }
 }
 
@@ -137,10 +161,29 @@ impl<T: Feed> Feed for Arc<T> {
     fn feed(&self, hasher: &mut Hasher) {
         let address = Arc::as_ptr(self).addr();
         if !hasher.shared.contains_key(&address) {
+            hasher.flush();
             let outer = std::mem::take(&mut hasher.state);
             T::feed(self, hasher);
+            hasher.flush();
             hasher.shared.insert(address, std::mem::replace(&mut hasher.state, outer).digest128());
         }
-        hasher.state.update(&hasher.shared[&address].to_le_bytes());
+        hasher.write(&hasher.shared[&address].to_le_bytes());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use xxhash_rust::xxh3::xxh3_128;
+
+    use super::*;
+
+    #[test]
+    fn the_hash_is_that_of_all_the_bytes_wherever_a_batch_ends() {
+        for length in (BATCH - 40..BATCH + 10).chain([0, 3 * BATCH]) {
+            let list = Vec::from_iter((0..length).map(|at| (at * 7) as u8));
+            let own = [&length.to_ne_bytes()[..], &list].concat();
+            let all = [&[5], &own[..], &xxh3_128(&own).to_le_bytes(), &[6]].concat();
+            assert_eq!(of(&[&5u8, &list, &Arc::new(list.clone()), &6u8]), xxh3_128(&all), "{length}");
+        }
     }
 }
