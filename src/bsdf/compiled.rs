@@ -18,7 +18,7 @@ pub(crate) struct Compiled {
     pub kind: BsdfKind,
     /// The parameters without textures.
     pub params: Params,
-    /// The parameters that a texture may drive.
+    /// The parameters that vary over the surface.
     pub bindings: Vec<Binding>,
     /// The width of the glossy reflection lobe, which guides the choice of a light. It is 0 if there is none.
     pub alpha: f32,
@@ -55,10 +55,6 @@ impl Binding {
     pub fn has_image(&self) -> bool {
         self.value.texture.as_ref().is_some_and(|texture| matches!(texture.pattern, Pattern::Image { .. }))
     }
-
-    pub fn varies(&self) -> bool {
-        self.value.texture.is_some() || matches!(self.source, Source::VertexColor)
-    }
 }
 
 impl Compiled {
@@ -82,7 +78,9 @@ impl Compiled {
             Source::Number(range) => self.params.set(offset, &within(value.level(), range)),
             Source::Square(range) => self.params.set(offset, &within(value.level().powi(2), range)),
         }
-        self.bindings.push(Binding { offset, value: value.clone(), source });
+        if value.texture.is_some() || matches!(source, Source::VertexColor) {
+            self.bindings.push(Binding { offset, value: value.clone(), source });
+        }
         self
     }
 

@@ -117,7 +117,7 @@ mod tests {
         let text = format!("camera = {{ position = [0, 0, 1], look_at = [0, 0, 0] }}\nmaterials.it = {{ {keys} }}");
         let scene = Scene::from_toml(&text, ".").unwrap();
         let class = *scene.materials.classes.iter().find(|class| class.kind == B::KIND).unwrap();
-        let (wo, coats, mixtures) = (Vec3::new(0.48, -0.64, 0.6), &scene.materials.coats, arbitrary_mixtures(8, 10.0));
+        let (wo, coats, mixtures) = (Vec3::new(0.48, -0.64, 0.6), &scene.coats, arbitrary_mixtures(8, 10.0));
         let (vertex, mut group) =
             (Vertex { normal: Vec3::Z, shading_normal: Vec3::Z, wo, ..Vertex::default() }, Group::new(class, &scene));
         group.vertices.assign(&[vertex; 16]);

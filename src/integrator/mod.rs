@@ -293,7 +293,7 @@ impl<'a> Integrator<'a> {
         }
         for group in groups.iter_mut().filter(|group| !group.vertices.is_empty()) {
             with_bsdf!(group.class.kind, B => if const { !B::LOBES.is_delta() } {
-                steer::survey::<S, B>(simd, &self.scene.materials.coats, depth, group, survey);
+                steer::survey::<S, B>(simd, &self.scene.coats, depth, group, survey);
                 steer::steer(simd, (self, guide), depth, (group, survey), samples, &mut radiance.pixel_weights);
             });
             note(group, survey, samples);

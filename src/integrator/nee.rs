@@ -60,14 +60,14 @@ pub(super) fn queue_shadow_rays<S: Simd, B: Bsdf, const BASIC: bool>(
     light_samples: &Queue<LightSample>,
     shadows: &mut RayQueue<Contribution>,
 ) {
-    let Scene { materials, geometry, .. } = integrator.scene;
+    let Scene { materials, coats, geometry, .. } = integrator.scene;
     let (mis, controls) = (Mis::new(integrator.settings, depth), integrator.controls_at(depth));
     let transmits = const { B::LOBES.transmits() } && group.class.transmits;
     for start in group.vertices.groups(simd) {
         let (vertex, live) = (group.vertices.load(simd, start), group.vertices.live(simd, start));
         let (light, shading) =
             (light_samples.load(simd, start), Shading::<S, B>::new::<BASIC>(materials, group, start, &vertex));
-        let (bsdf, factor) = shading.eval(light.wi, &materials.coats);
+        let (bsdf, factor) = shading.eval(light.wi, coats);
         let (mut rival_pdf, mut factor) = (bsdf.pdf, factor);
         if !BASIC && let Some(guide) = integrator.guide {
             let steering = group.steering.load(simd, start);

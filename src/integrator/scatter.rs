@@ -41,7 +41,7 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
     samples: &mut Queue<Sample4>,
     (paths, mut clues, notes): (&mut RayQueue<Path>, Option<&mut Clues>, &mut PixelWeights),
 ) {
-    let (materials, vertices) = (&integrator.scene.materials, &group.vertices);
+    let (materials, coats, vertices) = (&integrator.scene.materials, &integrator.scene.coats, &group.vertices);
     let transmits = const { B::LOBES.transmits() } && group.class.transmits;
     // A guide has played its own roulette, and a throughput that it has made low does not mean a dim path.
     let is_guided = !BASIC && integrator.guide.is_some();
@@ -66,9 +66,9 @@ pub(super) fn scatter<S: Simd, B: Bsdf, const BASIC: bool>(
             };
             mixing = Some((own.choose(&mut u), own));
         }
-        let mut bsdf = shading.sample(&u, &materials.coats);
+        let mut bsdf = shading.sample(&u, coats);
         if let Some((is_of_lobes, mixing)) = mixing {
-            (bsdf, ratios) = mixing.sample((bsdf, &u), [live, is_of_lobes], transmits, &materials.coats);
+            (bsdf, ratios) = mixing.sample((bsdf, &u), [live, is_of_lobes], transmits, coats);
             bsdf.weight = bsdf.weight * mixing.steering.survival.quick_recip();
             bsdf.pdf = bsdf.pdf * mixing.steering.odds();
         }

@@ -52,28 +52,36 @@ pub(super) struct Images {
     next: Table<u32>,
 }
 
-impl Images {
-    /// Takes the bindings that have images out of those of each material.
-    pub fn take(materials: &mut [Vec<Binding>]) -> Self {
-        let (mut bindings, mut mappings, mut first, mut next) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for own in materials {
-            let mut head = NONE;
-            own.retain(|&Binding { offset, ref value, ref source }| {
-                let Some(texture) = &value.texture else { return true };
-                let &Pattern::Image { ref bitmap, srgb, channel, nearest, wrap } = &texture.pattern else {
-                    return true;
-                };
-                next.push(std::mem::replace(&mut head, bindings.len() as u32));
-                mappings.push(Mapping::new(&texture.to_pattern, bitmap, wrap, nearest));
-                let decoder = Decoder::new(bitmap.clone(), channel, srgb);
-                bindings.push(ImageBinding { decoder, constant: value.constant, offset, source: source.clone() });
-                false
-            });
-            first.push(head);
+#[derive(Default)]
+pub(super) struct ImagesBuilder {
+    bindings: Vec<ImageBinding>,
+    mappings: Vec<Mapping>,
+    first: Vec<u32>,
+    next: Vec<u32>,
+}
+
+impl ImagesBuilder {
+    /// Takes those bindings of the next material that have images.
+    pub fn add(&mut self, bindings: &[Binding]) {
+        let mut head = NONE;
+        for &Binding { offset, ref value, ref source } in bindings {
+            let Some(texture) = &value.texture else { continue };
+            let &Pattern::Image { ref bitmap, srgb, channel, nearest, wrap } = &texture.pattern else { continue };
+            self.next.push(std::mem::replace(&mut head, self.bindings.len() as u32));
+            self.mappings.push(Mapping::new(&texture.to_pattern, bitmap, wrap, nearest));
+            let decoder = Decoder::new(bitmap.clone(), channel, srgb);
+            self.bindings.push(ImageBinding { decoder, constant: value.constant, offset, source: source.clone() });
         }
-        Self { bindings, mappings: mappings.into(), first: first.into(), next: next.into() }
+        self.first.push(head);
     }
 
+    pub fn finish(self) -> Images {
+        let Self { bindings, mappings, first, next } = self;
+        Images { bindings, mappings: mappings.into(), first: first.into(), next: next.into() }
+    }
+}
+
+impl Images {
     pub fn is_empty(&self) -> bool {
         self.bindings.is_empty()
     }

@@ -11,13 +11,8 @@ mod side;
 use std::collections::BTreeSet;
 
 use evenlight_scene::description::{self, Back, Conventions, Model, TexturedValue};
-use evenlight_simd::{Float, Int, Queue, Simd, Table};
+use evenlight_simd::{Float, Int, Queue, Simd, Slab, Table};
 
-use self::{
-    images::Images,
-    perturbation::Averted,
-    row::{Flags, Row},
-};
 pub(crate) use self::{
     images::Lookups,
     perturbation::shadowing,
@@ -25,7 +20,12 @@ pub(crate) use self::{
     shading::ShadingQueues,
     side::{Side, Site},
 };
-use crate::bsdf::{self, Binding, BsdfKind, Coats, CoatsBuilder, Compiled, Params};
+use self::{
+    images::{Images, ImagesBuilder},
+    perturbation::Averted,
+    row::{Flags, Row},
+};
+use crate::bsdf::{self, Binding, BsdfKind, CoatsBuilder, Compiled, Params};
 
 pub(crate) struct MaterialTable {
     /// The classes that paths can scatter at, in order.
@@ -35,79 +35,97 @@ pub(crate) struct MaterialTable {
     /// Whether shading normals are made to agree with the true surfaces, as [`bsdf::horizon`] explains.
     pub mends_normals: bool,
     averted: Averted,
-    pub coats: Coats,
     /// The parameters of each material's BSDF, without textures.
     pub params: Table<Params>,
     rows: Table<Row>,
     images: Images,
-    /// The bindings of each material that vary, but not by an image.
-    patterns: Vec<Vec<Binding>>,
     has_patterns: bool,
-    /// The BSDF of each material that has a null lobe, with all its bindings.
-    panes: Vec<Option<Box<Compiled>>>,
-    descriptions: Vec<description::Material>,
-    /// The opacity of each, after its cutoff.
-    coverages: Vec<TexturedValue>,
+    /// There is an entry for each material of a surface. One whose row has no flag needs no details.
+    details: Vec<Option<Box<Details>>>,
+}
+
+/// What lanes with the same material read together.
+struct Details {
+    description: description::Material,
+    /// The opacity after the cutoff.
+    coverage: TexturedValue,
+    /// The bindings that have no image.
+    patterns: Vec<Binding>,
+    /// The BSDF with all its bindings, if it has a null lobe.
+    pane: Option<Compiled>,
+}
+
+impl Details {
+    fn new(material: &description::Material, bsdf: Compiled) -> Self {
+        let patterns = bsdf.bindings.iter().filter(|it| !it.has_image()).cloned().collect();
+        let pane = bsdf.is_pane.then_some(bsdf);
+        Self { description: material.clone(), coverage: material.coverage(), patterns, pane }
+    }
 }
 
 impl MaterialTable {
     /// Keeps the descriptions' numbers. The insides of solids follow them, and then a phase function for each mean
     /// cosine in `phases`. `is_smooth` says whether any mesh has vertex normals.
     pub fn new(
-        mut descriptions: Vec<description::Material>,
+        descriptions: &[description::Material],
         phases: &[f32],
         conventions: Conventions,
         is_smooth: bool,
+        coats: &mut CoatsBuilder,
     ) -> Self {
-        for front in 0..descriptions.len() {
-            if let Some(model) = descriptions[front].model.inside() {
-                descriptions.push(description::Material { model, ..descriptions[front].clone() });
-                descriptions[front].back = Back::Other(descriptions.len() - 1);
-            }
+        let most = 2 * descriptions.len() + phases.len();
+        let (mut rows, mut params) = (Slab::with_capacity(most), Slab::with_capacity(most));
+        let (mut classes, mut details, mut images) = (BTreeSet::new(), Vec::new(), ImagesBuilder::default());
+        let mut add = |row: Row, bsdf: &Compiled| {
+            classes.insert(Class::of(bsdf));
+            (rows.grow(1)[0], params.grow(1)[0]) = (row, bsdf.params);
+            images.add(&bsdf.bindings);
+        };
+        let mut add_surface = |material: &description::Material, back: Back| {
+            let bsdf = bsdf::compile(material, coats);
+            let row = Row::new(details.len(), material, back, &bsdf);
+            add(row, &bsdf);
+            details.push((row.flags != 0).then(|| Details::new(material, bsdf).into()));
+        };
+        let mut insides = Vec::new();
+        for material in descriptions {
+            let inside = material.model.inside().map(|model| {
+                insides.push(description::Material { model, ..material.clone() });
+                Back::Other(descriptions.len() + insides.len() - 1)
+            });
+            add_surface(material, inside.unwrap_or(material.back));
         }
-        let (mut coats, mut classes) = (CoatsBuilder::default(), BTreeSet::new());
-        let (mut rows, mut params, mut panes, mut patterns) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let surfaces = descriptions.iter().enumerate().map(|(number, material)| {
-            let bsdf = bsdf::compile(material, &mut coats);
-            (Row::new(number, material, &bsdf), bsdf)
-        });
-        for (row, mut bsdf) in
-            surfaces.chain(phases.iter().map(|&g| bsdf::compile_phase(g)).map(|it| (Row::bare(&it), it)))
-        {
-            classes.insert(Class::of(&bsdf));
-            rows.push(row);
-            params.push(bsdf.params);
-            bsdf.bindings.retain(Binding::varies);
-            panes.push(bsdf.is_pane.then(|| bsdf.clone().into()));
-            patterns.push(bsdf.bindings.to_vec());
-        }
+        insides.iter().for_each(|inside| add_surface(inside, inside.back));
+        phases.iter().map(|&g| bsdf::compile_phase(g)).for_each(|phase| add(Row::bare(&phase), &phase));
         classes.remove(&Class::BLACK);
-        let images = Images::take(&mut patterns);
-        let mends_normals = !conventions.plain_normals && (is_smooth || rows.iter().any(|it| it.has(Flags::PERTURBED)));
+
+        let flags = Flags::from_bits_retain(rows.iter().fold(0, |all, row| all | row.flags));
+        let mends_normals = !conventions.plain_normals && (is_smooth || flags.contains(Flags::PERTURBED));
         Self {
             classes: classes.into_iter().collect(),
-            has_patterns: patterns.iter().any(|bindings| !bindings.is_empty()),
-            varies: rows.iter().any(|row| row.flags != 0),
+            has_patterns: flags.contains(Flags::HAS_PATTERNS),
+            varies: !flags.is_empty(),
             mends_normals,
             averted: match (mends_normals, conventions.pbrt_bumps) {
                 (true, _) => Averted::Mended,
                 (false, false) => Averted::Mirrored,
                 (false, true) => Averted::Reversed,
             },
-            coats: coats.tabulate(),
             rows: rows.into(),
             params: params.into(),
-            images,
-            patterns,
-            panes,
-            coverages: descriptions.iter().map(description::Material::coverage).collect(),
-            descriptions,
+            images: images.finish(),
+            details,
         }
     }
 
     /// Returns the material of the first phase function.
     pub fn first_phase(&self) -> u32 {
-        self.descriptions.len() as u32
+        self.details.len() as u32
+    }
+
+    #[inline(always)]
+    fn details(&self, material: u32) -> &Details {
+        self.details[material as usize].as_ref().expect("its row has a flag")
     }
 
     /// Returns whether any material can let a ray pass, or is a blend.
@@ -116,12 +134,12 @@ impl MaterialTable {
     }
 
     pub fn is_invisible(&self, material: usize) -> bool {
-        self.coverages[material].is(0.0)
+        self.coverage(material).is_some_and(|it| it.is(0.0))
     }
 
-    /// Returns the share of a material's surface that is there.
-    pub fn coverage(&self, material: usize) -> &TexturedValue {
-        &self.coverages[material]
+    /// Returns the share of a material's surface that is there. `None` stands for all of it.
+    pub fn coverage(&self, material: usize) -> Option<&TexturedValue> {
+        self.details[material].as_ref().map(|it| &it.coverage)
     }
 
     /// Returns for each material whether a ray may pass straight through it.
@@ -139,8 +157,9 @@ impl MaterialTable {
         let mut holds = Vec::from_iter(self.rows.iter().map(test));
         loop {
             let mut has_changed = false;
-            for (at, material) in self.descriptions.iter().enumerate() {
-                let children = if let Model::Blend(blend) = &material.model { blend.children } else { [at; 2] };
+            for (at, details) in self.details.iter().enumerate() {
+                let model = details.as_ref().map(|it| &it.description.model);
+                let children = if let Some(Model::Blend(blend)) = model { blend.children } else { [at; 2] };
                 let parts = [children[0], children[1], self.rows[at].back as usize];
                 if !holds[at] && parts.into_iter().any(|part| holds.get(part) == Some(&true)) {
                     (holds[at], has_changed) = (true, true);

@@ -3,7 +3,7 @@
 use evenlight_scene::description::Model;
 use evenlight_simd::{Columns, Float, Mask, Record, Simd, Vector, simd};
 
-use super::{Flags, MaterialTable, Side, Site, patterns, perturbation::perturb};
+use super::{Details, Flags, MaterialTable, Side, Site, patterns, perturbation::perturb};
 use crate::{
     bsdf::{Bsdf, BsdfKind, Lobes, Pass, with_bsdf},
     texture::level_at,
@@ -16,9 +16,8 @@ impl MaterialTable {
     pub fn choose<S: Simd>(&self, side: &mut Side<S>, site: &Site<S>, u: &mut Float<S>, live: Mask<S>) -> Float<S> {
         let (mut opacity, mut pending) = (u.constant(1.0), live & (Flags::MASKED | Flags::BLEND).any_in(side.flags));
         while let Some(row) = side.material.first_where(pending) {
-            let (alike, description) = (pending & side.material.eq(row), &self.descriptions[row as usize]);
-            opacity = alike
-                .select(opacity * level_at(&self.coverages[row as usize], &site.point, alike).clamp(0.0, 1.0), opacity);
+            let (alike, Details { description, coverage, .. }) = (pending & side.material.eq(row), self.details(row));
+            opacity = alike.select(opacity * level_at(coverage, &site.point, alike).clamp(0.0, 1.0), opacity);
             pending = pending & !alike;
             let Model::Blend(blend) = &description.model else { continue };
 
@@ -63,7 +62,7 @@ impl MaterialTable {
         let mut pass = Pass { pmf: zero.x, tint: zero };
         while let Some(row) = side.material.first_where(pending) {
             let (alike, pane) =
-                (pending & side.material.eq(row), self.panes[row as usize].as_ref().expect("it is a pane"));
+                (pending & side.material.eq(row), self.details(row).pane.as_ref().expect("it is a pane"));
             with_bsdf!(pane.kind, B => if const { B::LOBES.contains(Lobes::NULL) } {
                 #[allow(clippy::let_unit_value, reason = "a black surface has no parameters")]
                 let mut params = pane.params.get::<B>().splat(simd);

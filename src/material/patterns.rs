@@ -31,7 +31,7 @@ impl MaterialTable {
                 let color = if let Some(it) = &shading.vertex_colors { it.load(simd, start) } else { Vector::grey(u) };
                 while let Some(row) = material.first_where(pending) {
                     let alike = pending & material.eq(row);
-                    apply(&self.patterns[row as usize], (&point, color), alike, params, start);
+                    apply(&self.details(row).patterns, (&point, color), alike, params, start);
                     pending = pending & !alike;
                 }
             }

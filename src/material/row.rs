@@ -82,7 +82,8 @@ impl Row {
         Self { class: Class::of(bsdf).number(), back: NONE, flags: 0, alpha: bsdf.alpha }
     }
 
-    pub fn new(number: usize, material: &description::Material, bsdf: &Compiled) -> Self {
+    /// `back` takes the place of the material's own.
+    pub fn new(number: usize, material: &description::Material, back: Back, bsdf: &Compiled) -> Self {
         let has = |test: fn(&Binding) -> bool| bsdf.bindings.iter().any(test);
         let is_turned = |it: &Layers| it.anisotropy_rotation != 0.0 || it.anisotropy_direction.is_some();
         let bends_apart = |it: &Layers| it.clearcoat_normals.is_some() || material.perturbation.is_some();
@@ -91,7 +92,7 @@ impl Row {
         let mut values = maps.chain(perturbation.map(|it| it.map())).chain(bsdf.bindings.iter().map(|it| &it.value));
         let flags = [
             (has(Binding::has_image), Flags::HAS_IMAGES),
-            (has(|it| it.varies() && !it.has_image()), Flags::HAS_PATTERNS),
+            (has(|it| !it.has_image()), Flags::HAS_PATTERNS),
             (has(|it| matches!(it.source, Source::VertexColor)), Flags::VERTEX_COLORS),
             (values.any(|it| it.reads_attributes()) || material.opacity.reads_attributes(), Flags::ATTRIBUTES),
             (perturbation.is_some(), Flags::PERTURBED),
@@ -103,7 +104,7 @@ impl Row {
             (matches!(material.model, Model::Blend(_)), Flags::BLEND),
             (bsdf.is_pane, Flags::PANE),
         ];
-        let back = match material.back {
+        let back = match back {
             Back::Same => number as u32,
             Back::Black => NONE,
             Back::Other(other) => other as u32,

@@ -132,7 +132,7 @@ impl MaterialTable {
         let (mut normal, mut coat_normal) = (unperturbed, Vector::zero(simd));
         while let Some(number) = material.first_where(pending) {
             let (alike, row) = (pending & material.eq(number), self.rows[number as usize]);
-            let description = &self.descriptions[number as usize];
+            let description = &self.details(number).description;
             if let Some(map) = &description.perturbation {
                 normal = alike.select(perturb(simd, map, site, (unperturbed, facing), self.averted, alike), normal);
             }

@@ -92,8 +92,12 @@ impl Media {
             rows: Vec::from_iter(media.iter().map(row)).into(),
             clouds: media.iter().map(cloud).collect(),
             albedos: media.iter().map(|it| VoxelGrid::new(&it.albedo, recenter)).collect(),
-            scatters: media.iter().any(|it| it.sigma_t.constant * it.albedo.constant != Color::ZERO),
+            scatters: Self::any_scatters(media),
         }
+    }
+
+    pub fn any_scatters(media: &[Arc<Medium>]) -> bool {
+        media.iter().any(|it| it.sigma_t.constant * it.albedo.constant != Color::ZERO)
     }
 
     pub fn is_empty(&self) -> bool {

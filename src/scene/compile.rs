@@ -11,6 +11,7 @@ use glam::{DAffine3, DVec3};
 
 use super::{Corrections, Scene};
 use crate::{
+    bsdf::CoatsBuilder,
     crossing::Survey,
     geometry::{Bounds, GeometryBuilder},
     light::{LightSampler, LightingBuilder, Probes},
@@ -24,16 +25,22 @@ const MAX_OVERLAPS: usize = 8;
 impl Scene {
     /// Warnings name `path` as the scene's file.
     pub(super) fn compile(description: Description, path: &Path) -> Result<Self> {
-        let ((fingerprint, interiors), (mut corrections, origin)) = rayon::join(
-            || (description.fingerprint(), Interiors::new(&description)),
-            || (Corrections::of(&description), middle(&description.shapes)),
+        let mut coats = CoatsBuilder::default();
+        let (tables, ((fingerprint, mut corrections), origin)) = rayon::join(
+            || material_tables(&description, &mut coats),
+            || {
+                rayon::join(
+                    || (description.fingerprint(), Corrections::of(&description)),
+                    || middle(&description.shapes),
+                )
+            },
         );
-        let interiors = interiors?;
+        let (materials, interiors) = tables?;
         let Description {
             mut camera,
             settings,
             sampler,
-            materials,
+            materials: descriptions,
             mut shapes,
             lights,
             medium,
@@ -45,32 +52,29 @@ impl Scene {
         camera.to_world = recenter * camera.to_world;
 
         let media = Media::new(&interiors.media, recenter);
-        let phases = Vec::from_iter(interiors.media.iter().filter(|_| media.scatters).map(|medium| medium.g));
-        let is_smooth =
-            shapes.iter().any(|shape| shape.geometry.as_mesh().is_some_and(|mesh| !mesh.normals.is_empty()));
-        let materials = MaterialTable::new(materials, &phases, conventions, is_smooth);
         let mut survey = Survey::new(interiors, &materials, &shapes);
         for shape in &mut shapes {
             shape.to_world = recenter * shape.to_world;
-            if shape.emits() && !conventions.mitsuba_surfaces {
-                shape.emission = shape.emission.times(&materials.coverage(shape.material).as_level());
+            if shape.emits()
+                && !conventions.mitsuba_surfaces
+                && let Some(coverage) = materials.coverage(shape.material)
+            {
+                shape.emission = shape.emission.times(&coverage.as_level());
             }
             shape.two_sided_emission &= shape.emits()
                 && !(survey.is_opaque(shape.material) && hides_inside(shape, camera.to_world.translation));
         }
 
         let (mut probes, mut lighting) = (Probes::new(&shapes), LightingBuilder::default());
-        let mut geometry = GeometryBuilder::new(&shapes, materials.varies)?;
-        for (index, shape) in shapes.into_iter().enumerate() {
-            let bounds = geometry.add(&shape, |new| {
-                let light = lighting.add_patch(&shape, new);
-                probes.add((index, &shape), new.patch, light);
-                survey.add_face(&shape, new.patch);
-                light
-            })?;
-            survey.add_shape(&shape, bounds);
-            lighting.end_shape();
-        }
+        // Shapes are added on one thread, which leaves the others free.
+        let (geometry, coats) = rayon::join(
+            || add_shapes(shapes, materials.varies, (&mut lighting, &mut probes, &mut survey)),
+            || {
+                drop(descriptions);
+                coats.tabulate()
+            },
+        );
+        let geometry = geometry?;
         for light in &lights {
             lighting.add_light(light, origin);
         }
@@ -100,6 +104,7 @@ impl Scene {
             camera,
             geometry,
             materials,
+            coats,
             lighting,
             media,
             crossings,
@@ -111,6 +116,35 @@ impl Scene {
             warnings,
         })
     }
+}
+
+/// Compiles how each material scatters, and what it encloses.
+fn material_tables(description: &Description, coats: &mut CoatsBuilder) -> Result<(MaterialTable, Interiors)> {
+    let (Description { materials, shapes, conventions, .. }, interiors) = (description, Interiors::new(description)?);
+    let scatters = Media::any_scatters(&interiors.media);
+    let phases = Vec::from_iter(interiors.media.iter().filter(|_| scatters).map(|medium| medium.g));
+    let is_smooth = shapes.iter().any(|shape| shape.geometry.as_mesh().is_some_and(|mesh| !mesh.normals.is_empty()));
+    Ok((MaterialTable::new(materials, &phases, *conventions, is_smooth, coats), interiors))
+}
+
+/// Frees each shape's mesh as soon as it is copied.
+fn add_shapes(
+    shapes: Vec<Shape>,
+    needs_uvs: bool,
+    (lighting, probes, survey): (&mut LightingBuilder, &mut Probes, &mut Survey),
+) -> Result<GeometryBuilder> {
+    let mut geometry = GeometryBuilder::new(&shapes, needs_uvs)?;
+    for (index, shape) in shapes.into_iter().enumerate() {
+        let bounds = geometry.add(&shape, |new| {
+            let light = lighting.add_patch(&shape, new);
+            probes.add((index, &shape), new.patch, light);
+            survey.add_face(&shape, new.patch);
+            light
+        })?;
+        survey.add_shape(&shape, bounds);
+        lighting.end_shape();
+    }
+    Ok(geometry)
 }
 
 /// Returns whether a shape is closed and faces outwards, with `eye` outside it. Its back is then not worth sampling.

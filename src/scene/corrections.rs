@@ -19,16 +19,20 @@ pub(crate) struct Corrections {
 
 impl Corrections {
     pub(super) fn of(Description { materials, shapes, conventions, .. }: &Description) -> Self {
-        let mut used = shapes.iter().map(|shape| &materials[shape.material]);
-        let has_masks = used
-            .clone()
-            .any(|it| it.is_masked() || matches!(it.back, Back::Other(back) if materials[back].is_masked()));
+        let (mut has_masks, mut pbr, mut has_lamps) = (false, false, false);
+        for shape in shapes {
+            let material = &materials[shape.material];
+            has_masks |=
+                material.is_masked() || matches!(material.back, Back::Other(back) if materials[back].is_masked());
+            pbr |= matches!(material.model, Model::MetallicRoughness(_));
+            has_lamps |= shape.emits();
+        }
         Self {
             has_masks,
             // Every crossing used to be a bounce.
             masks: has_masks && !conventions.crossings_count,
-            pbr: used.any(|it| matches!(it.model, Model::MetallicRoughness(_))),
-            has_lamps: shapes.iter().any(|shape| shape.emits()),
+            pbr,
+            has_lamps,
             normals: false,
             twins: false,
         }

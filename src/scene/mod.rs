@@ -12,13 +12,16 @@ use evenlight_scene::{
 };
 
 use self::corrections::Corrections;
-use crate::{crossing::Crossings, geometry::Geometry, light::Lighting, material::MaterialTable, medium::Media};
+use crate::{
+    bsdf::Coats, crossing::Crossings, geometry::Geometry, light::Lighting, material::MaterialTable, medium::Media,
+};
 
 /// A scene, compiled for rendering.
 pub struct Scene {
     pub(crate) camera: description::Camera,
     pub(crate) geometry: Geometry,
     pub(crate) materials: MaterialTable,
+    pub(crate) coats: Coats,
     pub(crate) lighting: Lighting,
     pub(crate) media: Media,
     pub(crate) crossings: Crossings,

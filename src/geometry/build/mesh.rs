@@ -47,27 +47,34 @@ impl GeometryBuilder {
     /// Stores the meshes that are worth instancing among `shapes`, which must then be added one by one. Without
     /// `needs_uvs`, no hit on a face may be asked for its uv.
     pub fn new(shapes: &[Shape], needs_uvs: bool) -> Result<Self> {
+        let (mut analytic, mut faces, mut all) = (0, 0, Vec::new());
+        for shape in shapes {
+            match shape.geometry {
+                Geometry::Mesh(_) => all.push(shape),
+                _ => (analytic, faces) = (analytic + 1, faces + shape.geometry.faces()),
+            }
+        }
+        let meshes = all.iter().copied();
         let mut uses: HashMap<*const Mesh, usize> = HashMap::new();
-        shapes.iter().filter_map(shareable).for_each(|mesh| *uses.entry(Arc::as_ptr(mesh)).or_default() += 1);
+        meshes.clone().filter_map(shareable).for_each(|mesh| *uses.entry(Arc::as_ptr(mesh)).or_default() += 1);
         let saving =
             |mesh: &Arc<Mesh>, uses: usize| Some((uses - 1) * mesh.triangles.len()).filter(|&it| it > LEAST_SAVING);
-        let shared = shapes.iter().filter_map(shareable);
+        let shared = meshes.clone().filter_map(shareable);
         let shared: Vec<_> =
             shared.filter_map(|mesh| Some((mesh, saving(mesh, uses.remove(&Arc::as_ptr(mesh))?)?))).collect();
 
-        let size = |shape: &Shape| if let Geometry::Mesh(mesh) = &shape.geometry { mesh.triangles.len() } else { 12 };
-        let count = shapes.iter().map(size).sum::<usize>() - shared.iter().map(|(_, saving)| saving).sum::<usize>();
+        let size = |shape: &Shape| shape.geometry.as_mesh().map_or(0, |mesh| mesh.triangles.len());
+        let count = 12 * analytic + meshes.clone().map(size).sum::<usize>()
+            - shared.iter().map(|(_, saving)| saving).sum::<usize>();
         if count > MAX_TRIANGLES {
             return Err(Error::new(format!("the scene has {count} triangles, over the limit of {MAX_TRIANGLES}")));
         }
         let vertices = |mesh: &Arc<Mesh>| mesh.positions.len();
         let is_shared: HashSet<_> = shared.iter().map(|(mesh, _)| Arc::as_ptr(mesh)).collect();
-        let copied =
-            shapes.iter().filter(|it| !shareable(it).is_some_and(|mesh| is_shared.contains(&Arc::as_ptr(mesh))));
+        let copied = meshes.filter(|it| !shareable(it).is_some_and(|mesh| is_shared.contains(&Arc::as_ptr(mesh))));
         let stored = copied.filter_map(|shape| shape.geometry.as_mesh()).chain(shared.iter().map(|&(mesh, _)| mesh));
-        let faces = shapes.iter().map(|shape| shape.geometry.faces()).sum();
         let mut builder = Self {
-            shapes: Vec::with_capacity(shapes.iter().filter(|shape| shape.geometry.faces() > 0).count()),
+            shapes: Vec::with_capacity(analytic),
             faces: Slab::with_capacity(faces),
             uv_maps: needs_uvs.then(|| Slab::with_capacity(faces)),
             vertices: Slab::with_capacity(stored.clone().map(vertices).sum()),

@@ -62,6 +62,9 @@ fn cluster_run(nodes: &mut [BinaryNode], first: u32) -> Vec<Cluster> {
             }
             (roots[kept], kept) = (roots[at], kept + 1);
         }
+        if kept == roots.len() {
+            break;
+        }
         roots.truncate(kept);
     }
     let finish = |(root, spare): (usize, u32)| Cluster { bounds: nodes[root].bounds, root: first + root as u32, spare };
