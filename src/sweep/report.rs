@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use evenlight_io::{Error, ErrorKind, Result, output};
+use evenlight_io::{Error, ErrorKind, Result, output, paths};
 use evenlight_report::page::{Plot, Sheet, printable};
 
 use super::{
@@ -114,8 +114,7 @@ impl Report {
     /// Fails unless the name is that of an SVG file.
     #[doc(hidden)]
     pub fn check_figure(path: &Path) -> Result<()> {
-        let is_svg = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("svg"));
-        if is_svg { Ok(()) } else { Err(refusal(path, "the name of a plot must end in .svg")) }
+        if paths::extension(path) == "svg" { Ok(()) } else { Err(refusal(path, "the name of a plot must end in .svg")) }
     }
 }
 
