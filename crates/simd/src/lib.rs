@@ -6,6 +6,7 @@
 //! This crate is a part of `evenlight`, and promises no stable interface of its own.
 #![allow(missing_docs, reason = "most methods are those of `f32` and `glam::Vec3`, in lanes")]
 
+mod huge_pages;
 mod lanes;
 mod lookup;
 pub mod math;
@@ -19,6 +20,7 @@ mod vector;
 pub use evenlight_samplers::with_simd;
 pub use fearless_simd::Simd;
 pub use fearless_simd_macros::simd;
+pub use huge_pages::HugePages;
 pub use lanes::{Float, Int, Mask, Operand, lane_count};
 pub use lookup::{gather, permute_8, prefetch_row};
 pub use packed::{Packed, most_words};
@@ -35,7 +37,7 @@ macro_rules! with_baseline {
     ($simd:ident => $body:expr) => {{
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
         let result = {
-            let $simd = ::fearless_simd::Level::new().as_sse2().expect("an x86 CPU has SSE2");
+            let $simd = ::fearless_simd::Level::baseline().as_sse2().expect("an x86 CPU has SSE2");
             $body
         };
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]

@@ -32,6 +32,10 @@ mod work;
 use std::{env, ffi::OsString, io, path::PathBuf, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
+use evenlight_simd::HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
 
 /// The result of a subcommand. Every failure is bad input or usage, and its text is all that the user needs.
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;

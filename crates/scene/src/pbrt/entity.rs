@@ -51,9 +51,14 @@ impl<'a> Entity<'a> {
         Params::new(self)
     }
 
+    pub fn defaults(&self) -> &[Param<'a>] {
+        self.defaults.as_ref().map_or(&[], |it| it)
+    }
+
     /// Returns the one of the `known` names that `kind` is, in any letter case.
     pub fn one_of(&self, what: &str, kind: &str, known: &[&'static str]) -> Result<&'static str> {
-        let found = known.iter().find(|it| it.eq_ignore_ascii_case(kind.trim()));
+        let trimmed = kind.trim();
+        let found = known.iter().find(|it| it.eq_ignore_ascii_case(trimmed));
         found.copied().ok_or_else(|| self.place.error(unknown(what, kind, known)))
     }
 

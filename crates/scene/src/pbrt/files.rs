@@ -12,7 +12,7 @@ use memchr::memchr_iter;
 
 use super::{
     lexer::{Lexer, Token, unescaped},
-    statement::{self, Directive},
+    statement::{self, Directive, Statement},
 };
 use crate::{
     gzip,
@@ -24,7 +24,7 @@ const STRETCH: usize = 1 << 11;
 
 pub(super) struct File {
     source: Source,
-    statements: Vec<(Directive, usize)>,
+    statements: Vec<Statement>,
     /// The number of the file that each `Include` and `Import` names, in their order.
     pub includes: Vec<usize>,
     /// Whether it is included more than once, or by a file that is.
@@ -34,11 +34,15 @@ pub(super) struct File {
 }
 
 impl File {
-    /// Yields each statement's directive, its place, and the text that follows the directive.
-    pub fn statements(&self) -> impl Iterator<Item = (Directive, Place<'_>, &str)> {
-        let ends = self.statements.iter().skip(1).map(|it| it.1).chain([self.source.text.len()]);
-        self.statements.iter().zip(ends).map(|(&(directive, offset), end)| {
-            (directive, Place { file: self, offset }, &self.source.text[offset + directive.name().len()..end])
+    /// Yields each statement that `is_wanted`: its directive, its place, and the text that follows the directive.
+    pub fn statements(
+        &self,
+        is_wanted: impl Fn(Directive) -> bool,
+    ) -> impl Iterator<Item = (Directive, Place<'_>, &str)> {
+        self.statements.iter().enumerate().filter(move |it| is_wanted(it.1.directive())).map(|(number, statement)| {
+            let (directive, offset, text) = (statement.directive(), statement.offset(), &self.source.text);
+            let end = self.statements.get(number + 1).map_or(text.len(), |next| next.offset());
+            (directive, Place { file: self, offset }, &text[offset + directive.name().len()..end])
         })
     }
 
@@ -141,8 +145,7 @@ impl Loader<'_> {
 
         let (mut includes, mut by_name) = (Vec::new(), HashMap::new());
         let mut reach = Reach { number: 0, bytes: file.source.text.len() as u64, depth: 0 };
-        for (directive, place, text) in file.statements() {
-            let (Directive::Include | Directive::Import) = directive else { continue };
+        for (directive, place, text) in file.statements(|it| matches!(it, Directive::Include | Directive::Import)) {
             let mut tokens = Lexer(text);
             let (Some(Token::Quoted(name)), None) = (tokens.next(), tokens.next()) else {
                 return Err(place.error(format!("`{}` needs one file name in quotes", directive.name())));

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     description::{Geometry, Mesh, TexturedValue},
-    mesh::{SharedMesh, Smoothing, normals::unit_or_zero, subdivision},
+    mesh::{Smoothing, extent_of, normals::unit_or_zero, subdivision},
     placement::Extent,
     ply,
 };
@@ -45,6 +45,8 @@ pub(super) enum Shared {
 /// Geometry, or what to make it from. A short statement can ask for much, so all are counted before any is made.
 pub(super) enum Recipe {
     Ready(Solid),
+    /// The thread that lists it puts it in an `Arc`. That one frees it too if it joins another, and takes no lock.
+    Mesh(Extent, Mesh),
     Shared(Shared),
     /// A control mesh, its levels, and whether its uv is read.
     Subdivided(Box<Mesh>, u32, bool),
@@ -59,10 +61,15 @@ pub(super) struct Solid {
     pub to_form: Option<DAffine3>,
 }
 
+impl Solid {
+    pub fn of_mesh(extent: Extent, mesh: Mesh) -> Self {
+        Self { geometry: Geometry::Mesh(mesh.into()), extent, to_form: None }
+    }
+}
+
 impl From<Mesh> for Solid {
     fn from(mesh: Mesh) -> Self {
-        let SharedMesh { mesh, extent } = mesh.into();
-        Self { geometry: Geometry::Mesh(mesh), extent, to_form: None }
+        Self::of_mesh(extent_of(&mesh), mesh)
     }
 }
 
@@ -98,7 +105,8 @@ impl Form {
                 params.warn("S", "is ignored, so tangents follow u");
                 let vertices = vertices(params)?;
                 let mesh = Mesh { triangles: faces(params, &vertices)?, ..vertices };
-                Recipe::Ready(if is_textured { with_uvs(mesh) } else { mesh }.into())
+                let mesh = if is_textured { with_uvs(mesh) } else { mesh };
+                Recipe::Mesh(extent_of(&mesh), mesh)
             }
             "plymesh" => {
                 params.warn("displacement", "is not supported, so the mesh is not displaced");
@@ -138,7 +146,7 @@ impl Recipe {
     /// Returns the number of triangles that making it will add.
     pub fn triangles(&self) -> usize {
         match self {
-            Self::Ready(_) | Self::Shared(Shared::Ply(..)) => 0,
+            Self::Ready(_) | Self::Mesh(..) | Self::Shared(Shared::Ply(..)) => 0,
             Self::Shared(Shared::Quadric(quadric)) => 2 * quadric.cells().iter().product::<usize>(),
             Self::Subdivided(control, levels, _) => control.triangles.len().saturating_mul(1 << (2 * levels)),
             Self::Patches(patches) => patches.triangles(),
@@ -149,7 +157,7 @@ impl Recipe {
     pub fn make(&self) -> Result<(Solid, Vec<String>)> {
         let mut warnings = Vec::new();
         let solid = match self {
-            Self::Ready(solid) => solid.clone(),
+            Self::Ready(_) | Self::Mesh(..) => unreachable!("it has been made"),
             Self::Shared(Shared::Quadric(quadric)) => quadric.mesh().into(),
             Self::Patches(patches) => patches.mesh().into(),
             Self::Subdivided(control, levels, is_textured) => {

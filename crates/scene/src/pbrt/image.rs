@@ -59,8 +59,9 @@ impl Images {
         let lights = script.lights.iter().map(|it| &it.entity).chain(&script.lamps);
         let materials = script.materials.par_iter().chain(&script.named_materials);
         // Most materials have no map, and need not be parsed for that. A name in other letters is read later.
+        let finder = memchr::memmem::Finder::new("normalmap");
         let normals: Vec<_> =
-            materials.filter(|it| it.text.contains("normalmap")).filter_map(file("normalmap")).collect();
+            materials.filter(|it| finder.find(it.text.as_bytes()).is_some()).filter_map(file("normalmap")).collect();
         let files: HashSet<PathBuf> = maps.chain(lights).filter_map(file("filename")).chain(normals).collect();
         let mut bitmaps = Bitmaps::default();
         bitmaps.usage = Usage::MitsubaTexture;

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use evenlight_simd::with_baseline;
+use fearless_simd::{prelude::*, u8x16};
 use memchr::{memchr, memchr3};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +29,19 @@ impl<'a> Token<'a> {
 #[derive(Clone)]
 pub(super) struct Lexer<'a>(pub &'a str);
 
+impl<'a> Lexer<'a> {
+    /// Fills `strings` with the next tokens, unless any of those is not in quotes.
+    #[inline]
+    pub fn strings(&mut self, strings: &mut [&'a str]) -> Option<()> {
+        for string in strings {
+            let Token::Quoted(text) = self.next()? else { return None };
+            *string = text;
+        }
+        Some(())
+    }
+}
+
+const SHORT_LIST: usize = 128;
 const OPEN_STRING: &str = "a string has no closing quote on its line";
 
 impl<'a> Iterator for Lexer<'a> {
@@ -54,8 +69,7 @@ impl<'a> Iterator for Lexer<'a> {
             },
             b']' => fault(start, "a `]` has no `[`"),
             _ => {
-                let is_end = |it: u8| (it <= b' ') | (it == b'"') | (it == b'#') | (it == b'[') | (it == b']');
-                let end = position(&bytes[start..], is_end).map_or(bytes.len(), |length| start + length);
+                let end = position(&bytes[start..], b' ' + 1, b"\"#[]").map_or(bytes.len(), |length| start + length);
                 (Token::Word(&text[start..end]), end)
             }
         };
@@ -64,17 +78,20 @@ impl<'a> Iterator for Lexer<'a> {
     }
 }
 
-/// Finds the first byte that passes a test without branches. Most tokens end within 16 bytes, which are tested at once.
-#[inline]
-fn position(bytes: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
+/// Finds the first byte that is below `least` or among `ends`. Most tokens end within the 16 that are tested at once.
+#[inline(always)]
+fn position<const N: usize>(bytes: &[u8], least: u8, ends: &[u8; N]) -> Option<usize> {
     let (blocks, rest) = bytes.as_chunks::<16>();
-    for (number, block) in blocks.iter().enumerate() {
-        let passes = u128::from_le_bytes(block.map(|it| u8::from(test(it))));
-        if passes != 0 {
-            return Some(16 * number + passes.trailing_zeros() as usize / 8);
+    for (number, &block) in blocks.iter().enumerate() {
+        let found = with_baseline!(simd => {
+            let block = u8x16::simd_from(simd, block);
+            ends.iter().fold(block.simd_lt(least), |found, &end| found | block.simd_eq(end)).to_bitmask()
+        });
+        if found != 0 {
+            return Some(16 * number + found.trailing_zeros() as usize);
         }
     }
-    rest.iter().position(|&it| test(it)).map(|at| 16 * blocks.len() + at)
+    rest.iter().position(|it| *it < least || ends.contains(it)).map(|at| 16 * blocks.len() + at)
 }
 
 fn line_end(bytes: &[u8], start: usize) -> usize {
@@ -85,7 +102,7 @@ fn line_end(bytes: &[u8], start: usize) -> usize {
 fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
     let mut at = opening + 1;
     loop {
-        at += position(bytes.get(at..)?, |it| (it == b'"') | (it == b'\\') | (it == b'\n'))?;
+        at += position(bytes.get(at..)?, 0, b"\"\\\n")?;
         match bytes[at] {
             b'"' => return Some(at),
             b'\\' => at += 2,
@@ -98,7 +115,10 @@ fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
 fn closing_bracket(bytes: &[u8], opening: usize) -> Result<usize, usize> {
     let mut at = opening;
     loop {
-        at += memchr3(b']', b'"', b'#', &bytes[at..]).ok_or(opening)?;
+        // A call costs more than the search of a short list.
+        let (near, far) = bytes[at..].split_at(SHORT_LIST.min(bytes.len() - at));
+        let further = || Some(near.len() + memchr3(b']', b'"', b'#', far)?);
+        at += position(near, 0, b"]\"#").or_else(further).ok_or(opening)?;
         at = match bytes[at] {
             b']' => return Ok(at),
             b'"' => closing_quote(bytes, at).ok_or(at)? + 1,

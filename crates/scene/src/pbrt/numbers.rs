@@ -1,7 +1,7 @@
 //! Lists of numbers, which are most of a large scene's text.
 
 use bytemuck::Pod;
-use evenlight_io::{Result, names::quoted};
+use evenlight_io::{Error, Result, names::quoted};
 use memchr::memchr;
 use rayon::prelude::*;
 
@@ -13,8 +13,9 @@ use crate::limits::MAX_COORDINATE;
 
 /// A thread parses about this many bytes of a long list at a time.
 const RUN: usize = 1 << 18;
-/// Short lists start with room for this many entries, since threads that grow them wait for each other's allocator.
-pub(super) const ROOM: usize = 64;
+/// A list that cannot have more numbers than this is gathered on the stack, since threads that resize theirs wait for
+/// each other's allocator.
+const SHORT: usize = 128;
 
 /// A number that a list may hold.
 pub(super) trait Number: Pod + Send {
@@ -59,7 +60,11 @@ impl Number for u32 {
 
 /// Parses the numbers of some text in the file of `place`.
 pub(super) fn parse<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
-    let fault = |word: &str| place.of(word).error(format!("{} is not {}", quoted(word), T::NAME));
+    let fault = |word: &str| not_a_number::<T>(place, word);
+    if text.len() < 2 * SHORT {
+        let mut numbers = [T::zeroed(); SHORT];
+        return parse_into(place, text, &mut numbers).map(|count| numbers[..count].to_vec());
+    }
     if text.len() < 2 * RUN {
         return parse_run(text).map_err(fault);
     }
@@ -75,16 +80,36 @@ pub(super) fn parse<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
     Ok(lists.into_iter().collect::<std::result::Result<Vec<Vec<T>>, _>>().map_err(fault)?.concat())
 }
 
-/// The error is the first token that is not such a number.
+/// Stores as many of the numbers as fit in `first`, and returns how many there are.
+pub(super) fn parse_into<T: Number>(place: Place, text: &str, first: &mut [T]) -> Result<usize> {
+    let mut count = 0;
+    let store = |number| {
+        first.get_mut(count).into_iter().for_each(|slot| *slot = number);
+        count += 1;
+    };
+    for_each(text, store).map(|()| count).map_err(|word| not_a_number::<T>(place, word))
+}
+
+fn not_a_number<T: Number>(place: Place, word: &str) -> Error {
+    place.of(word).error(format!("{} is not {}", quoted(word), T::NAME))
+}
+
 fn parse_run<T: Number>(text: &str) -> std::result::Result<Vec<T>, &str> {
-    let (bytes, mut at, mut numbers) = (text.as_bytes(), 0, Vec::with_capacity(text.len().div_ceil(2).min(ROOM)));
+    let mut numbers = Vec::with_capacity(SHORT);
+    for_each(text, |number| numbers.push(number)).map(|()| numbers)
+}
+
+/// The error is the first token that is not such a number.
+#[inline]
+fn for_each<T: Number>(text: &str, mut take: impl FnMut(T)) -> std::result::Result<(), &str> {
+    let (bytes, mut at) = (text.as_bytes(), 0);
     while let Some(&byte) = bytes.get(at) {
         if byte <= b' ' {
             at += 1;
         } else if let Some((number, length)) = T::leading(&bytes[at..])
             && bytes.get(at + length).is_none_or(|&next| next <= b' ')
         {
-            numbers.push(number);
+            take(number);
             at += length + 1;
         } else {
             // The lexer knows comments, and where a word ends.
@@ -92,11 +117,11 @@ fn parse_run<T: Number>(text: &str) -> std::result::Result<Vec<T>, &str> {
             let Some(token) = tokens.next() else { break };
             let whole = |word: &str| T::leading(word.as_bytes()).filter(|it| it.1 == word.len());
             let number = if let Token::Word(word) = token { whole(word) } else { None };
-            numbers.push(number.ok_or(token.text())?.0);
+            take(number.ok_or(token.text())?.0);
             at = text.len() - tokens.0.len();
         }
     }
-    Ok(numbers)
+    Ok(())
 }
 
 #[cfg(test)]

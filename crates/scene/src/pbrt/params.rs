@@ -13,12 +13,14 @@ use super::{
     entity::Entity,
     files::Place,
     lexer::{Lexer, Token},
-    numbers::{self, Number, ROOM},
+    numbers::{self, Number},
     spectrum::Gamut,
 };
 use crate::limits::{MAX_COORDINATE, MAX_PBRT_PARAMETERS};
 
 pub(super) const COORDINATES: RangeInclusive<f64> = -MAX_COORDINATE..=MAX_COORDINATE;
+/// There is room from the start for this many parameters, and for this many names that are asked for.
+const ROOM: [usize; 2] = [8, 32];
 
 /// What a parameter is declared to be. Numbers are told apart only by their count.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,7 +56,7 @@ pub(super) struct Param<'a> {
 impl<'a> Param<'a> {
     /// Parses a list of them, in the file of `place`.
     pub fn list(place: Place<'a>, text: &'a str, gamut: Gamut) -> Result<Vec<Self>> {
-        let (mut params, mut tokens) = (Vec::with_capacity(ROOM / 8), Lexer(text));
+        let (mut params, mut tokens) = (Vec::with_capacity(ROOM[0]), Lexer(text));
         while let Some(token) = tokens.next() {
             let (place, mut words, rest) = (place.of(token.text()), token.text().split_ascii_whitespace(), tokens.0);
             let (Token::Quoted(_), Some(declared), Some(name)) = (token, words.next(), words.next()) else {
@@ -86,7 +88,7 @@ impl<'a> Param<'a> {
         numbers::parse(self.place, self.values)
     }
 
-    /// Returns its numbers in groups, such as the three of a point.
+    /// Returns its numbers in groups, such as the three of a point. The bound `From` ensures that a `G` has `N`.
     pub fn groups<T: Number, const N: usize, G: Pod + From<[T; N]>>(&self) -> Result<Vec<G>> {
         let numbers = self.numbers::<T>()?;
         if !numbers.len().is_multiple_of(N) {
@@ -97,8 +99,11 @@ impl<'a> Param<'a> {
 
     pub fn array<const N: usize>(&self, range: RangeInclusive<f64>) -> Result<[f64; N]> {
         let wanted = || if N == 1 { "one number".to_owned() } else { format!("{N} numbers") };
-        let values = <[f64; N]>::try_from(self.numbers()?);
-        let values = values.map_err(|found| self.error(format!("needs {}, not {}", wanted(), found.len())))?;
+        let mut values = [0.0; N];
+        let count = numbers::parse_into(self.place, self.values, &mut values)?;
+        if count != N {
+            return Err(self.error(format!("needs {}, not {count}", wanted())));
+        }
         match values.iter().find(|value| !range.contains(value)) {
             Some(value) => {
                 Err(self.error(format!("must be from {:?} to {:?}, not {value:?}", range.start(), range.end())))
@@ -108,34 +113,45 @@ impl<'a> Param<'a> {
     }
 
     pub fn strings<const N: usize>(&self) -> Result<[&'a str; N]> {
-        let text = |token| if let Token::Quoted(text) = token { Some(text) } else { None };
-        let found: Option<Vec<&str>> = Lexer(self.values).take(N + 1).map(text).collect();
+        let (mut tokens, mut strings) = (Lexer(self.values), [""; N]);
         let wanted = || if N == 1 { "one string".to_owned() } else { format!("{N} strings") };
-        found.and_then(|it| it.try_into().ok()).ok_or_else(|| self.error(format!("needs {} in quotes", wanted())))
+        let found = tokens.strings(&mut strings).filter(|()| tokens.next().is_none());
+        found.map(|()| strings).ok_or_else(|| self.error(format!("needs {} in quotes", wanted())))
     }
+}
+
+/// Returns one bit that stands for a name, in any letter case.
+#[inline]
+fn sketch(name: &str) -> u64 {
+    1 << ((5 * name.len() + usize::from(name.bytes().next().unwrap_or(0) % 32)) % 64)
 }
 
 /// The parameters of an entity. They remember which names were asked for.
 pub(super) struct Params<'a> {
     pub entity: &'a Entity<'a>,
     own: Vec<Param<'a>>,
+    /// The [`sketch`]es of their names and those of the defaults. Most names that are asked for are not there.
+    sketches: u64,
     asked: RefCell<Vec<&'static str>>,
 }
 
 impl<'a> Params<'a> {
     pub fn new(entity: &'a Entity<'a>) -> Result<Self> {
-        Ok(Self {
-            entity,
-            own: Param::list(entity.place, entity.text, entity.gamut)?,
-            asked: Vec::with_capacity(ROOM / 2).into(),
-        })
+        let own = Param::list(entity.place, entity.text, entity.gamut)?;
+        let sketches = entity.defaults().iter().chain(&own).fold(0, |all, it| all | sketch(it.name));
+        Ok(Self { entity, own, sketches, asked: Vec::with_capacity(ROOM[1]).into() })
     }
 
     /// Returns the last parameter of this name.
+    #[inline]
     pub fn get(&self, name: &'static str) -> Option<Param<'a>> {
         self.asked.borrow_mut().push(name);
-        let defaults = self.entity.defaults.iter().flat_map(|it| it.iter());
-        defaults.chain(&self.own).rev().find(|it| it.name.eq_ignore_ascii_case(name)).copied()
+        if self.sketches & sketch(name) == 0 { None } else { self.search(name).copied() }
+    }
+
+    fn search(&self, name: &str) -> Option<&Param<'a>> {
+        let has_name = |it: &&Param| it.name.eq_ignore_ascii_case(name);
+        self.own.iter().rfind(has_name).or_else(|| self.entity.defaults().iter().rfind(has_name))
     }
 
     /// Accepts parameters that do not change the picture.

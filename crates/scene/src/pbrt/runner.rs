@@ -59,7 +59,8 @@ impl<'a> Script<'a> {
             defaults: None,
             gamut: Gamut::default(),
         };
-        let (media, textures, named_materials, lights, lamps, shapes, objects, instances) = Default::default();
+        let (media, textures, materials, named_materials, lights, lamps, shapes, objects, instances) =
+            Default::default();
         let script = Self {
             camera: Placed { entity: default(Camera, "perspective"), to_world: DAffine3::IDENTITY },
             camera_medium: None,
@@ -68,9 +69,9 @@ impl<'a> Script<'a> {
             sampler: default(Sampler, ""),
             integrator: default(Integrator, "volpath"),
             seed: 0,
-            materials: vec![default(Material, "diffuse")],
             media,
             textures,
+            materials,
             named_materials,
             lights,
             lamps,
@@ -98,6 +99,7 @@ impl<'a> Script<'a> {
         } else if let Some((_, directive, place)) = runner.blocks.last().filter(|_| !runner.is_over) {
             runner.faults.keep::<()>(Err(place.error(format!("this `{}` is never ended", directive.name()))));
         }
+        runner.script.materials.push(default(Material, "diffuse"));
         runner.faults.finish().map(|()| runner.script)
     }
 }
@@ -105,12 +107,9 @@ impl<'a> Script<'a> {
 /// Splits `N` strings in quotes from the start of a statement's text.
 fn strings<'a, const N: usize>(directive: Directive, place: Place, text: &'a str) -> Result<([&'a str; N], &'a str)> {
     let (mut tokens, mut found) = (Lexer(text), [""; N]);
-    for string in &mut found {
-        let Some(Token::Quoted(text)) = tokens.next() else {
-            let wanted = if N == 1 { "a name".to_owned() } else { format!("{N} names") };
-            return Err(place.error(format!("`{}` needs {wanted} in quotes", directive.name())));
-        };
-        *string = text;
+    if tokens.strings(&mut found).is_none() {
+        let wanted = if N == 1 { "a name".to_owned() } else { format!("{N} names") };
+        return Err(place.error(format!("`{}` needs {wanted} in quotes", directive.name())));
     }
     Ok((found, tokens.0))
 }
@@ -127,7 +126,7 @@ fn only<'a, const N: usize>(directive: Directive, place: Place, text: &'a str) -
 impl<'a> Runner<'a> {
     fn run(&mut self, file: &'a File) {
         let mut includes = file.includes.iter();
-        for (directive, place, text) in file.statements() {
+        for (directive, place, text) in file.statements(|_| true) {
             if let Include | Import = directive {
                 let before = (directive == Import).then(|| self.state.clone());
                 self.run(&self.files[*includes.next().expect("each has been read")]);

@@ -46,7 +46,7 @@ pub(super) struct Script<'a> {
     pub seed: u64,
     pub media: Vec<Placed<'a>>,
     pub textures: Vec<TextureDefinition<'a>>,
-    /// The first is the default.
+    /// The last is the default, so that the others need not move when it is unused.
     pub materials: Vec<Entity<'a>>,
     pub named_materials: Vec<Entity<'a>>,
     pub lights: Vec<Placed<'a>>,

@@ -72,7 +72,7 @@ impl Solids {
             }
             let Some(Ok(Form { recipe, .. })) = form else { continue };
             match recipe {
-                Recipe::Ready(_) => continue,
+                Recipe::Ready(_) | Recipe::Mesh(..) => continue,
                 Recipe::Shared(shared) if !claim(&mut self.shared, shared.clone()) => continue,
                 _ => self.triangles = self.triangles.saturating_add(recipe.triangles()),
             }
@@ -100,6 +100,7 @@ impl Solids {
         let Some(Ok(Form { recipe, traits })) = form else { return self.repeated[&request.repeat()?].clone() };
         let made = match recipe {
             Recipe::Ready(solid) => Made { solid, traits },
+            Recipe::Mesh(extent, mesh) => Made { solid: Solid::of_mesh(extent, mesh), traits },
             Recipe::Shared(shared) => Made { solid: self.shared[&shared].clone()?, traits },
             _ => return None,
         };

@@ -3,7 +3,7 @@
 use std::{collections::HashMap, sync::Arc};
 
 use evenlight_io::{
-    Result,
+    Error, Result,
     names::{quoted, unknown},
 };
 use glam::{DAffine3, DMat4, DVec3};
@@ -31,18 +31,24 @@ pub(super) struct Reference<'a> {
 impl Reference<'_> {
     /// Finds what it names. The error calls that a `what`.
     pub fn look_up<'t, T>(self, what: &str, table: &'t HashMap<&str, T>) -> Result<&'t T> {
-        table.get(self.name).ok_or_else(|| {
-            // A hint is not worth a search of very many names.
-            let mut names = Vec::from_iter(table.keys().copied().filter(|_| table.len() <= 1000));
-            names.sort_unstable();
-            let none = || format!("unknown {what} {}", quoted(self.name));
-            self.place.error(if names.len() == table.len() { unknown(what, self.name, &names) } else { none() })
-        })
+        table.get(self.name).ok_or_else(|| self.unknown(what, table))
+    }
+
+    /// Returns the error for a name that is not in `table`.
+    pub fn unknown<T>(self, what: &str, table: &HashMap<&str, T>) -> Error {
+        // A hint is not worth a search of very many names.
+        if table.len() > 1000 {
+            return self.place.error(format!("unknown {what} {}", quoted(self.name)));
+        }
+        let mut names = Vec::from_iter(table.keys().copied());
+        names.sort_unstable();
+        self.place.error(unknown(what, self.name, &names))
     }
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum MaterialChoice<'a> {
+    Default,
     /// The number of a `Material` statement.
     Anonymous(usize),
     Named(Reference<'a>),
@@ -71,7 +77,7 @@ impl<'a> State<'a> {
             active: [true; 2],
             gamut: Gamut::default(),
             is_reversed: false,
-            material: MaterialChoice::Anonymous(0),
+            material: MaterialChoice::Default,
             lamp: None,
             media: None,
             defaults: Default::default(),
@@ -81,8 +87,13 @@ impl<'a> State<'a> {
     /// Runs a statement that changes the transform by the numbers in `text`.
     pub fn transform(&mut self, directive: Directive, place: Place, text: &str) -> Result<()> {
         let (mut tokens, fault) = (Lexer(text), |cause: &str| place.error(format!("`{}` {cause}", directive.name())));
-        let list = if let (Some(Token::List(list)), None) = (tokens.next(), tokens.next()) { list } else { text };
-        let step = match (directive, &numbers::parse::<f64>(place, list)?[..]) {
+        let list = match tokens.next() {
+            Some(Token::List(list)) if tokens.next().is_none() => list,
+            _ => text,
+        };
+        let mut first = [0.0; 17];
+        let count = numbers::parse_into(place, list, &mut first)?;
+        let step = match (directive, &first[..count.min(first.len())]) {
             (Directive::Identity, []) => DAffine3::IDENTITY,
             (Directive::Translate, &[x, y, z]) => DAffine3::from_translation(DVec3::new(x, y, z)),
             (Directive::Scale, &[x, y, z]) => DAffine3::from_scale(DVec3::new(x, y, z)),
@@ -109,7 +120,7 @@ impl<'a> State<'a> {
                 }
                 DAffine3::from_mat4(matrix / weight)
             }
-            (_, numbers) => {
+            _ => {
                 let wanted = match directive {
                     Directive::Identity => 0,
                     Directive::Translate | Directive::Scale => 3,
@@ -117,7 +128,7 @@ impl<'a> State<'a> {
                     Directive::LookAt => 9,
                     _ => 16,
                 };
-                return Err(fault(&format!("needs {wanted} numbers, not {}", numbers.len())));
+                return Err(fault(&format!("needs {wanted} numbers, not {count}")));
             }
         };
         let replaces = matches!(directive, Directive::Identity | Directive::Transform);

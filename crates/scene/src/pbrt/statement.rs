@@ -70,6 +70,24 @@ impl Directive {
     }
 }
 
+/// A directive and its offset, in one word.
+#[derive(Clone, Copy)]
+pub(super) struct Statement(u64);
+
+impl Statement {
+    fn new(directive: Directive, offset: usize) -> Self {
+        Self((offset as u64) << 8 | directive as u64)
+    }
+
+    pub fn directive(self) -> Directive {
+        <Directive as VariantArray>::VARIANTS[self.0 as u8 as usize]
+    }
+
+    pub fn offset(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+}
+
 /// A thread searches about this many bytes, if a statement starts within so many lines of there.
 const PART: usize = 1 << 20;
 const LINES_TRIED: usize = 64;
@@ -79,8 +97,8 @@ const VALUES: [&str; 8] = ["true", "false", "All", "StartTime", "EndTime", "nan"
 /// The directives that only earlier versions have.
 const RETIRED: [&str; 5] = ["WorldEnd", "SurfaceIntegrator", "VolumeIntegrator", "Renderer", "Volume"];
 
-/// Returns each statement's directive and its offset. A statement runs up to the next one.
-pub(super) fn find_all(source: &Source) -> Result<Vec<(Directive, usize)>> {
+/// Each statement runs up to the next one.
+pub(super) fn find_all(source: &Source) -> Result<Vec<Statement>> {
     let parts: Result<Vec<_>> = divide(&source.text).into_par_iter().map(|part| find_in(source, part)).collect();
     // A cut in a list or a string leaves that open, which is a fault. Only the whole text tells if it is a real one.
     parts.map(|parts| parts.concat()).or_else(|_| find_in(source, &source.text))
@@ -103,7 +121,7 @@ fn divide(text: &str) -> Vec<&str> {
     parts
 }
 
-fn find_in(source: &Source, text: &str) -> Result<Vec<(Directive, usize)>> {
+fn find_in(source: &Source, text: &str) -> Result<Vec<Statement>> {
     let mut statements = Vec::new();
     for token in Lexer(text) {
         let offset = source.offset_of(token.text());
@@ -111,7 +129,7 @@ fn find_in(source: &Source, text: &str) -> Result<Vec<(Directive, usize)>> {
         match token {
             Token::Fault(_, cause) => return Err(source.error(offset, cause)),
             Token::Word(word) if word.starts_with(char::is_alphabetic) => match Directive::named(word) {
-                Some(directive) => statements.push((directive, offset)),
+                Some(directive) => statements.push(Statement::new(directive, offset)),
                 None if is_among(&VALUES) && !statements.is_empty() => {}
                 None if is_among(&RETIRED) => return Err(source.error(offset, format!("`{word}`: {UPGRADE}"))),
                 None => return Err(source.error(offset, unknown("directive", word, NAMES))),

@@ -10,7 +10,7 @@ use super::{
     material::{self, Definition},
     rounds::read_and_list,
     script::Script,
-    state::MaterialChoice,
+    state::{MaterialChoice, Reference},
     texture::Textures,
 };
 use crate::{
@@ -46,21 +46,22 @@ pub(super) struct Definitions<'a> {
 }
 
 impl Definitions<'_> {
-    /// Returns the number of a definition.
-    pub fn find(&self, choice: MaterialChoice) -> Result<usize> {
+    /// Returns the number of a definition, or the name that has none.
+    fn number<'c>(&self, choice: MaterialChoice<'c>) -> std::result::Result<usize, Reference<'c>> {
         match choice {
+            MaterialChoice::Default => Ok(self.traits.len() - 1),
             MaterialChoice::Anonymous(number) => Ok(self.first_anonymous + number),
-            MaterialChoice::Named(name) => name.look_up("material", &self.names).copied(),
+            MaterialChoice::Named(reference) => self.names.get(reference.name).copied().ok_or(reference),
         }
     }
 
-    /// An unknown name reads nothing. This makes no message of it, since the search for a hint is slow.
+    pub fn find(&self, choice: MaterialChoice) -> Result<usize> {
+        self.number(choice).map_err(|reference| reference.unknown("material", &self.names))
+    }
+
+    /// An unknown name reads nothing.
     pub fn reads_uv(&self, choice: MaterialChoice) -> bool {
-        let number = match choice {
-            MaterialChoice::Anonymous(number) => Some(self.first_anonymous + number),
-            MaterialChoice::Named(reference) => self.names.get(reference.name).copied(),
-        };
-        number.is_some_and(|it| self.traits[it].reads_uv)
+        self.number(choice).is_ok_and(|it| self.traits[it].reads_uv)
     }
 }
 
@@ -87,6 +88,8 @@ fn complete(
 pub(super) struct Surfaces {
     /// The definitions come first, and then what shapes have made of them.
     list: Vec<Material>,
+    /// Whether each definition is the same on smooth and on flat meshes, and names no other.
+    are_final: Vec<bool>,
     /// The place of each among those that shapes use, in the order of first use, which fingerprints depend on.
     ranks: Vec<Option<usize>>,
     used: usize,
@@ -106,6 +109,7 @@ impl Surfaces {
             }
         }
         let (mut list, mut traits) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut are_final = Vec::with_capacity(count);
         let entity = |number: usize| named.get(number).unwrap_or_else(|| &materials[number - named.len()]);
         let read = |number| material::read(entity(number), textures, (&names, number));
         read_and_list(count, read, |round| {
@@ -113,12 +117,13 @@ impl Surfaces {
                 let stand_in = || (Material::new(Model::Diffuse, 0.5), Traits::default());
                 let completed = definition.and_then(|it| complete(entity(list.len()), it, &traits, images));
                 let (material, own) = faults.keep(completed).unwrap_or_else(stand_in);
+                are_final.push(material.perturbation.is_none() && !matches!(material.model, Model::Blend(_)));
                 list.push(material);
                 traits.push(own);
             }
             Some(())
         });
-        let surfaces = Self { list, ranks: vec![None; count], used: 0, variants: HashMap::new() };
+        let surfaces = Self { list, are_final, ranks: vec![None; count], used: 0, variants: HashMap::new() };
         (Definitions { names, first_anonymous: named.len(), traits }, surfaces)
     }
 
@@ -127,8 +132,7 @@ impl Surfaces {
         fn address<T>(shared: &Option<Arc<T>>) -> usize {
             shared.as_ref().map_or(0, |it| Arc::as_ptr(it).addr())
         }
-        let own = &self.list[definition];
-        let is_final = own.perturbation.is_none() && !matches!(own.model, Model::Blend(_));
+        let (own, is_final) = (&self.list[definition], self.are_final[definition]);
         if is_final && alpha.is(1.0) && media.is_none() {
             return self.in_use(definition);
         }
@@ -164,11 +168,13 @@ impl Surfaces {
 
     /// Returns only what `shapes` use, so that the renderer prepares for nothing else, and gives them the new numbers.
     pub fn into_list(self, shapes: &mut [Shape]) -> Vec<Material> {
-        let Self { mut list, mut ranks, used, .. } = self;
+        let Self { mut list, are_final, mut ranks, used, .. } = self;
         let rank = |index: usize| ranks[index].unwrap_or_default();
         shapes.iter_mut().for_each(|shape| shape.material = rank(shape.material));
-        for material in &mut list {
-            if let Model::Blend(blend) = &mut material.model {
+        for (at, material) in list.iter_mut().enumerate() {
+            if are_final.get(at) != Some(&true)
+                && let Model::Blend(blend) = &mut material.model
+            {
                 blend.children = blend.children.map(rank);
             }
         }

@@ -51,6 +51,7 @@ fn different_words_give_the_same_scene() {
         format!(r#"Translate 1 2 3 {material} TransformBegin ReverseOrientation TransformEnd {ball}"#),
         format!(r#"Translate 1 2 3 {material} Attribute "shape" "float radius" 2 "float other" 1 Shape "sphere""#),
         format!(r#"Translate 1 2 3 {material} Attribute "shape" "float radius" 7 Shape "sphere" "float radius" 5 "float radius" 2"#),
+        format!(r#"Translate 1 2 3 {material} Attribute "shape" "float RADIUS" 2 Shape "sphere""#),
         format!(r#"Translate 1 2 3 NamedMaterial "a" {ball} MakeNamedMaterial "a" "string type" "diffuse" "texture reflectance" "t"
             Texture "t" "spectrum" "constant" "rgb value" [.1 .2 .3]"#),
         format!(r#"ObjectBegin "a" {material} {ball} ObjectEnd Translate 1 2 3 ObjectInstance "a""#),
@@ -113,6 +114,21 @@ fn long_lists_are_parsed_in_parts() {
         assert!(positions.iter().copied().eq((0..90_000).map(|at| Vec3::new(at as f32, 0.5, -at as f32))));
     }
     assert_refused(world_among(&mesh(&(points("\n") + "x")), &[]), "scene.pbrt:90001: `-89999x` is not a number");
+}
+
+#[test]
+fn a_list_is_read_whole_whatever_its_length() {
+    for count in 1..100 {
+        let indices = vec!["0 1 2"; count].join(" ");
+        let scene = world_among(&format!("{TRIANGLE} \"integer indices\" [{indices}]"), &[]).unwrap();
+        assert_eq!(mesh_of(&scene, 0).triangles, vec![[0, 1, 2]; count]);
+    }
+    for count in [0, 15, 17, 18, 200] {
+        let numbers = "1 ".repeat(count);
+        assert_refused(world_among(&format!("Transform [{numbers}]"), &[]), &format!("16 numbers, not {count}"));
+        let ball = format!("{BALL} \"float radius\" [{numbers}]");
+        assert_refused(world_among(&ball, &[]), &format!("one number, not {count}"));
+    }
 }
 
 #[test]
