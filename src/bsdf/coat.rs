@@ -42,11 +42,21 @@ enum Recipe {
     Slab(Slab),
 }
 
+type Key = ([u32; 4], Option<u32>);
+
+fn key(recipe: Recipe, alpha: Option<f32>) -> Key {
+    let words = match recipe {
+        Recipe::Plastic(ior, beckmann) => [ior.to_bits(), u32::MAX, beckmann, 0],
+        Recipe::Slab(slab) => slab.words(),
+    };
+    (words, alpha.map(f32::to_bits))
+}
+
 /// Collects the distinct coats of a scene.
 #[derive(Default)]
 pub(crate) struct CoatsBuilder {
     tables: Vec<(Recipe, f32)>,
-    numbers: BTreeMap<([u32; 4], Option<u32>), u32>,
+    numbers: BTreeMap<Key, u32>,
 }
 
 impl CoatsBuilder {
@@ -57,19 +67,13 @@ impl CoatsBuilder {
 
     /// Does the same for a slab, and also returns 1 if a range of widths follows, or else 0.
     pub(super) fn add_slab(&mut self, slab: Slab, alpha: Option<f32>) -> [u32; 2] {
-        let (slab, alpha) = match self.tables.len() < MOST_OWN_TABLES {
-            true => (slab, alpha),
-            false => (slab.rounded(), alpha.map(rounded_width)),
-        };
+        let has_own = self.tables.len() < MOST_OWN_TABLES || self.numbers.contains_key(&key(Recipe::Slab(slab), alpha));
+        let (slab, alpha) = if has_own { (slab, alpha) } else { (slab.rounded(), alpha.map(rounded_width)) };
         [self.number(Recipe::Slab(slab), alpha), alpha.is_none().into()]
     }
 
     fn number(&mut self, recipe: Recipe, alpha: Option<f32>) -> u32 {
-        let words = match recipe {
-            Recipe::Plastic(ior, beckmann) => [ior.to_bits(), u32::MAX, beckmann, 0],
-            Recipe::Slab(slab) => slab.words(),
-        };
-        *self.numbers.entry((words, alpha.map(f32::to_bits))).or_insert_with(|| {
+        *self.numbers.entry(key(recipe, alpha)).or_insert_with(|| {
             let (first, width) = (self.tables.len() as u32, |step| ((step as f32 + 0.5) / WIDTHS as f32).powi(2));
             match alpha {
                 Some(alpha) => self.tables.push((recipe, alpha)),
@@ -194,6 +198,7 @@ mod tests {
         let (mut coats, alpha) = (CoatsBuilder::default(), 0.1);
         let numbers = Vec::from_iter((0..10_000).map(|at| coats.add_slab(slab(at), Some(alpha))[0]));
         assert!(coats.tables.len() < MOST_OWN_TABLES + 20);
+        assert_eq!(coats.add_slab(slab(7), Some(alpha))[0], numbers[7], "equal coats look alike");
         for at in [1234, 5678, 9999] {
             let (Recipe::Slab(shared), width) = coats.tables[numbers[at as usize] as usize] else { unreachable!() };
             let [own, other] =

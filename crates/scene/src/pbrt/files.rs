@@ -46,6 +46,10 @@ impl File {
         })
     }
 
+    pub fn count(&self, directive: Directive) -> usize {
+        self.statements.iter().filter(|it| it.directive() == directive).count()
+    }
+
     pub fn end(&self) -> Place<'_> {
         Place { file: self, offset: self.source.text.trim_end().len() }
     }

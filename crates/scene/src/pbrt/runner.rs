@@ -59,8 +59,9 @@ impl<'a> Script<'a> {
             defaults: None,
             gamut: Gamut::default(),
         };
-        let (media, textures, materials, named_materials, lights, lamps, shapes, objects, instances) =
-            Default::default();
+        // A list that grows is moved, which splits its huge pages.
+        let room = |directive, most| files.iter().map(|file| file.count(directive)).sum::<usize>().min(most) + 1;
+        let (media, textures, named_materials, lights, lamps, objects, instances) = Default::default();
         let script = Self {
             camera: Placed { entity: default(Camera, "perspective"), to_world: DAffine3::IDENTITY },
             camera_medium: None,
@@ -71,11 +72,11 @@ impl<'a> Script<'a> {
             seed: 0,
             media,
             textures,
-            materials,
+            materials: Vec::with_capacity(room(Material, MAX_PBRT_DEFINITIONS)),
             named_materials,
             lights,
             lamps,
-            shapes,
+            shapes: Vec::with_capacity(room(Shape, MAX_SHAPES)),
             objects,
             instances,
         };

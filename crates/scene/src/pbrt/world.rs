@@ -48,6 +48,7 @@ pub(super) fn build<'a>(
     let (textures, _, lamps) = library;
     let (mut world, mut solids, mut objects) =
         (World::default(), Solids::default(), vec![Vec::new(); script.objects.len()]);
+    world.shapes.reserve_exact(script.shapes.len());
     let request = |shape: &'a ShapeUse<'a>| {
         let lamp = shape.lamp.and_then(|lamp| lamps[lamp].as_ref());
         Request(shape, definitions.reads_uv(shape.material) || lamp.is_some_and(|it| reads_uv(&it.emission)))
@@ -85,6 +86,7 @@ pub(super) fn build<'a>(
         faults.keep::<()>(Err(too_many(name.place)));
         return world;
     }
+    world.shapes.reserve_exact(count - world.shapes.len());
     for ((name, to_world), members) in instances {
         for (member, extent) in members {
             faults.keep(world.place(

@@ -12,7 +12,8 @@ const RUN: usize = 1 << 10;
 const ROUNDS: usize = 5;
 /// A cluster looks for a partner this far along the curve.
 const RADIUS: usize = 8;
-/// Two clusters stay apart if their box would have this many times the area of their own two.
+/// Two clusters stay apart if their box would have this many times the area of their own two. Joining scattered ones
+/// too would halve the crate's time on them, but adds 2 to 6% to the cost of the tree.
 const LOOSEST: f32 = 1.5;
 
 /// A finished subtree.
