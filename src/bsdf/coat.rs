@@ -84,12 +84,10 @@ impl CoatsBuilder {
     }
 
     pub fn tabulate(self) -> Coats {
-        // The baseline level gives every CPU the same tables.
-        let tables = self.tables.par_iter().map(|&(recipe, alpha)| {
-            with_baseline!(simd => match recipe {
-                Recipe::Plastic(ior, beckmann) => integrate(simd, &Coat { ior, alpha, beckmann }),
-                Recipe::Slab(slab) => slab.tabulate(simd, alpha),
-            })
+        // The level does not depend on that of the render, so that all levels have the same tables.
+        let tables = self.tables.par_iter().map(|&(recipe, alpha)| match recipe {
+            Recipe::Plastic(ior, beckmann) => with_baseline!(simd => integrate(simd, &Coat { ior, alpha, beckmann })),
+            Recipe::Slab(slab) => tabulate(slab, alpha),
         });
         let (tables, trapped): (Vec<[f32; COSINES]>, Vec<f32>) = tables.unzip();
         let spans = tables.iter().flat_map(|table| {
@@ -97,6 +95,15 @@ impl CoatsBuilder {
         });
         Coats { transmittances: spans.collect::<Vec<Span>>().into(), trapped: trapped.into() }
     }
+}
+
+/// AVX2 takes under half the time of the baseline, and rounds alike on all the CPUs that have it.
+fn tabulate(slab: Slab, alpha: f32) -> ([f32; COSINES], f32) {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(simd) = fearless_simd::Level::new().as_avx2() {
+        return slab.tabulate(simd, alpha);
+    }
+    with_baseline!(simd => slab.tabulate(simd, alpha))
 }
 
 /// Returns the nearest of a few widths. Their roots are evenly spaced, and a smooth surface stays so.
@@ -191,6 +198,16 @@ pub(super) fn total<S: Simd>(values: Float<S>) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::{super::coated::walk::Subject, *};
+
+    #[test]
+    fn a_slab_has_nearly_the_same_table_without_avx2() {
+        for subject in [Subject::Entering, Subject::Direct(0.1), Subject::Freed(0.1, 4)] {
+            let slab = Slab { ior: 1.5, thickness: 0.01, subject };
+            let (usual, other) = (tabulate(slab, 0.2), with_baseline!(simd => slab.tabulate(simd, 0.2)));
+            let pairs = usual.0.into_iter().zip(other.0).chain([(usual.1, other.1)]);
+            pairs.for_each(|(usual, other)| assert!((usual - other).abs() < 1e-3, "{subject:?}: {usual}, {other}"));
+        }
+    }
 
     #[test]
     fn very_many_coats_share_a_few_tables_that_are_nearly_their_own() {

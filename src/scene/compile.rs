@@ -8,6 +8,7 @@ use evenlight_scene::{
     enclosed_volume,
 };
 use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
 
 use super::{Corrections, Scene};
 use crate::{
@@ -53,7 +54,7 @@ impl Scene {
 
         let media = Media::new(&interiors.media, recenter);
         let mut survey = Survey::new(interiors, &materials, &shapes);
-        for shape in &mut shapes {
+        shapes.par_iter_mut().with_min_len(1 << 12).for_each(|shape| {
             shape.to_world = recenter * shape.to_world;
             if shape.emits()
                 && !conventions.mitsuba_surfaces
@@ -63,7 +64,7 @@ impl Scene {
             }
             shape.two_sided_emission &= shape.emits()
                 && !(survey.is_opaque(shape.material) && hides_inside(shape, camera.to_world.translation));
-        }
+        });
 
         let (mut probes, mut lighting) = (Probes::new(&shapes), LightingBuilder::default());
         // Shapes are added on one thread, which leaves the others free.

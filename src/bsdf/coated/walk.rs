@@ -85,14 +85,24 @@ impl Slab {
     #[inline(always)]
     fn over_diffuse<S: Simd>(&self, simd: S, alpha: f32) -> ([f32; COSINES], f32) {
         let top = facets(simd, alpha);
-        let entering = |step| mean_over_walks(simd, |walk| [self.entering(&top, step, walk).power])[0];
+        let entering = |step| {
+            mean_over_walks(
+                simd,
+                #[inline(always)]
+                |walk| [self.entering(&top, step, walk).power],
+            )[0]
+        };
         // Diffuse light from the base comes back to it.
         let returning = |step: usize| {
-            mean_over_walks(simd, |walk| {
-                let cos = ((point(walk, 2) + step as f32) / COSINES as f32).max(1e-6);
-                let rising = self.crossed(Vector::at_cosine(cos), cos * 2.0);
-                [self.meet_top(&top, &rising, self.ior.recip(), walk, 0).0.power]
-            })[0]
+            mean_over_walks(
+                simd,
+                #[inline(always)]
+                |walk| {
+                    let cos = ((point(walk, 2) + step as f32) / COSINES as f32).max(1e-6);
+                    let rising = self.crossed(Vector::at_cosine(cos), cos * 2.0);
+                    [self.meet_top(&top, &rising, self.ior.recip(), walk, 0).0.power]
+                },
+            )[0]
         };
         (std::array::from_fn(entering), (0..COSINES).map(returning).sum::<f32>() / COSINES as f32)
     }
@@ -120,10 +130,14 @@ impl Slab {
         let [top, base] = widths.map(|alpha| facets(simd, alpha));
         let blurred = facets(simd, widths[1].hypot(widths[0] * BLUR * (1.0 - self.ior.recip())));
         let powers: [f32; COSINES] = std::array::from_fn(|step| {
-            mean_over_walks(simd, |walk| {
-                let rising = self.off_metal(&base, &self.entering(&top, step, walk), walk, 1);
-                [self.meet_top(&top, &rising, self.ior.recip(), walk, 4).1.power]
-            })[0]
+            mean_over_walks(
+                simd,
+                #[inline(always)]
+                |walk| {
+                    let rising = self.off_metal(&base, &self.entering(&top, step, walk), walk, 1);
+                    [self.meet_top(&top, &rising, self.ior.recip(), walk, 4).1.power]
+                },
+            )[0]
         });
         // This is the share of the lobe from each cosine that leaves at each.
         let mut shares = vec![[0.0; COSINES]; COSINES];
@@ -153,18 +167,22 @@ impl Slab {
     fn freed<S: Simd>(&self, simd: S, widths: [f32; 2], bounces: u32) -> ([f32; COSINES], f32) {
         let [top, base] = widths.map(|alpha| facets(simd, alpha));
         let from = |step| {
-            mean_over_walks(simd, |walk| {
-                let (mut beam, mut was_trapped) = (self.entering(&top, step, walk), Mask::splat(simd, false));
-                let mut sums = [beam.power.constant(0.0); 2];
-                for bounce in 1..=bounces.min(LONGEST_WALK) {
-                    let rising = self.off_metal(&base, &beam, walk, bounce);
-                    let (back, out, is_total) = self.meet_top(&top, &rising, self.ior.recip(), walk, 4 * bounce);
-                    let freed = was_trapped.select(out.power, 0.0);
-                    sums = [sums[0] + freed, freed.mul_add(bounce as f32, sums[1])];
-                    (beam, was_trapped) = (back, was_trapped | is_total);
-                }
-                sums
-            })
+            mean_over_walks(
+                simd,
+                #[inline(always)]
+                |walk| {
+                    let (mut beam, mut was_trapped) = (self.entering(&top, step, walk), Mask::splat(simd, false));
+                    let mut sums = [beam.power.constant(0.0); 2];
+                    for bounce in 1..=bounces.min(LONGEST_WALK) {
+                        let rising = self.off_metal(&base, &beam, walk, bounce);
+                        let (back, out, is_total) = self.meet_top(&top, &rising, self.ior.recip(), walk, 4 * bounce);
+                        let freed = was_trapped.select(out.power, 0.0);
+                        sums = [sums[0] + freed, freed.mul_add(bounce as f32, sums[1])];
+                        (beam, was_trapped) = (back, was_trapped | is_total);
+                    }
+                    sums
+                },
+            )
         };
         let found: [[f32; 2]; COSINES] = std::array::from_fn(from);
         // These integrate a table that is linear between its steps, times twice the cosine.
@@ -236,7 +254,7 @@ fn point<S: Simd>(walk: Int<S>, dimension: u32) -> Float<S> {
     ((walk * (root.fract() * 2f64.powi(32)) as u32 + (1 << 31)) >> 8).to_float() / (1 << 24) as f32
 }
 
-#[inline(always)]
+#[simd]
 fn mean_over_walks<S: Simd, const N: usize>(simd: S, values: impl Fn(Int<S>) -> [Float<S>; N]) -> [f32; N] {
     let mut sums = [0.0; N];
     for first in (0..WALKS).step_by(lane_count::<S>()) {

@@ -37,6 +37,7 @@ mod world;
 use std::path::Path;
 
 use evenlight_io::{Faults, Result};
+use rayon::prelude::*;
 
 use self::{entity::Context, files::Files, image::Images, script::Script, surfaces::Surfaces, texture::Textures};
 use crate::{
@@ -73,7 +74,10 @@ pub(crate) fn read(path: &Path) -> Result<Description> {
     let conventions = Conventions {
         mitsuba_surfaces: true,
         plain_normals: true,
-        crossings_count: materials.iter().any(|it| matches!(it.model, Model::ThinDielectric(_))),
+        crossings_count: materials
+            .par_iter()
+            .with_min_len(1 << 12)
+            .any(|it| matches!(it.model, Model::ThinDielectric(_))),
         only_panes_count: true,
         pbrt_bumps: true,
     };
