@@ -44,7 +44,7 @@ pub(crate) struct MaterialTable {
     details: Vec<Option<Box<Details>>>,
 }
 
-/// What lanes with the same material read together.
+/// What is read for one material at a time, by all the lanes that have it.
 struct Details {
     description: description::Material,
     /// The opacity after the cutoff.

@@ -41,6 +41,7 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// This many bytes of a list are searched inline, since a call would cost more than that.
 const SHORT_LIST: usize = 128;
 const OPEN_STRING: &str = "a string has no closing quote on its line";
 
@@ -115,7 +116,6 @@ fn closing_quote(bytes: &[u8], opening: usize) -> Option<usize> {
 fn closing_bracket(bytes: &[u8], opening: usize) -> Result<usize, usize> {
     let mut at = opening;
     loop {
-        // A call costs more than the search of a short list.
         let (near, far) = bytes[at..].split_at(SHORT_LIST.min(bytes.len() - at));
         let further = || Some(near.len() + memchr3(b']', b'"', b'#', far)?);
         at += position(near, 0, b"]\"#").or_else(further).ok_or(opening)?;

@@ -19,8 +19,9 @@ use super::{
 use crate::limits::{MAX_COORDINATE, MAX_PBRT_PARAMETERS};
 
 pub(super) const COORDINATES: RangeInclusive<f64> = -MAX_COORDINATE..=MAX_COORDINATE;
-/// There is room from the start for this many parameters, and for this many names that are asked for.
-const ROOM: [usize; 2] = [8, 32];
+/// Lists start with room for most entities, since threads that grow them wait for each other's allocator.
+const ROOM_FOR_PARAMS: usize = 8;
+const ROOM_FOR_NAMES: usize = 32;
 
 /// What a parameter is declared to be. Numbers are told apart only by their count.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,7 +57,7 @@ pub(super) struct Param<'a> {
 impl<'a> Param<'a> {
     /// Parses a list of them, in the file of `place`.
     pub fn list(place: Place<'a>, text: &'a str, gamut: Gamut) -> Result<Vec<Self>> {
-        let (mut params, mut tokens) = (Vec::with_capacity(ROOM[0]), Lexer(text));
+        let (mut params, mut tokens) = (Vec::with_capacity(ROOM_FOR_PARAMS), Lexer(text));
         while let Some(token) = tokens.next() {
             let (place, mut words, rest) = (place.of(token.text()), token.text().split_ascii_whitespace(), tokens.0);
             let (Token::Quoted(_), Some(declared), Some(name)) = (token, words.next(), words.next()) else {
@@ -139,7 +140,7 @@ impl<'a> Params<'a> {
     pub fn new(entity: &'a Entity<'a>) -> Result<Self> {
         let own = Param::list(entity.place, entity.text, entity.gamut)?;
         let sketches = entity.defaults().iter().chain(&own).fold(0, |all, it| all | sketch(it.name));
-        Ok(Self { entity, own, sketches, asked: Vec::with_capacity(ROOM[1]).into() })
+        Ok(Self { entity, own, sketches, asked: Vec::with_capacity(ROOM_FOR_NAMES).into() })
     }
 
     /// Returns the last parameter of this name.

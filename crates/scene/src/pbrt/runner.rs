@@ -27,6 +27,7 @@ use super::{
 use crate::limits::{MAX_PBRT_BLOCK_NESTING, MAX_PBRT_DEFINITIONS, MAX_SHAPES};
 
 /// So many texts of materials and area lights still fit in the cache. After more, they are read afresh.
+/// Fingerprints depend on this number, so checkpoints would not survive a change.
 const MOST_REMEMBERED: usize = 7000;
 
 struct Runner<'a> {

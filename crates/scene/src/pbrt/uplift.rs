@@ -2,7 +2,7 @@
 //!
 //! pbrt gives an RGB reflectance a smooth spectrum, and its coat multiplies that by itself at each bounce. That is not
 //! what multiplying each channel by itself gives: a strong orange would be a tenth too red. So the base gets the colour
-//! that comes out as the spectrum does.
+//! that comes out as the spectrum does. Fingerprints hash that colour, so checkpoints depend on all its bits.
 
 use std::sync::LazyLock;
 
