@@ -32,7 +32,7 @@ use self::{
 use super::{
     asset::Asset,
     bitmap::Bitmaps,
-    mesh::{SharedMesh, Smoothing, closure::enclosed_volume, extent_of},
+    mesh::{SharedMesh, Smoothing, closure::enclosed_volume},
     placement,
 };
 use crate::{
@@ -174,7 +174,7 @@ impl Builder<'_> {
         if self.triangles > MAX_TRIANGLES {
             return Err(format!("the file is over the limit of {MAX_TRIANGLES} triangles"));
         }
-        Ok(SharedMesh { extent: extent_of(&mesh), mesh: Arc::new(mesh) })
+        Ok(mesh.into())
     }
 
     /// Adds an instance of a primitive to the asset.

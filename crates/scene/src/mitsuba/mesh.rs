@@ -14,7 +14,7 @@ use crate::{
     asset_cache::AssetCache,
     asset_format,
     description::{Attribute, Mesh},
-    mesh::{SharedMesh, Smoothing, extent_of, normals, parts},
+    mesh::{SharedMesh, Smoothing, normals, parts},
     ply,
 };
 
@@ -155,7 +155,7 @@ fn adapt(mut mesh: Mesh, request: &Request) -> MeshFile {
         mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
     }
     let rewound = if mesh.uvs.is_empty() { rewound.into() } else { Arc::default() };
-    MeshFile { shared: SharedMesh { extent: extent_of(&mesh), mesh: Arc::new(mesh) }, has_own_normals, rewound }
+    MeshFile { shared: mesh.into(), has_own_normals, rewound }
 }
 
 /// Turns each triangle to face along its normals. Mitsuba takes the front from the shading normal, and we from the
