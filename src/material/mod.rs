@@ -39,7 +39,8 @@ pub(crate) struct MaterialTable {
     pub params: Table<Params>,
     rows: Table<Row>,
     images: Images,
-    has_patterns: bool,
+    /// The flags that any row has.
+    flags: Flags,
     /// There is an entry for each material of a surface. One whose row has no flag needs no details.
     details: Vec<Option<Box<Details>>>,
 }
@@ -103,7 +104,7 @@ impl MaterialTable {
         let mends_normals = !conventions.plain_normals && (is_smooth || flags.contains(Flags::PERTURBED));
         Self {
             classes: classes.into_iter().collect(),
-            has_patterns: flags.contains(Flags::HAS_PATTERNS),
+            flags,
             varies: !flags.is_empty(),
             mends_normals,
             averted: match (mends_normals, conventions.pbrt_bumps) {
@@ -130,7 +131,7 @@ impl MaterialTable {
 
     /// Returns whether any material can let a ray pass, or is a blend.
     pub fn has_choices(&self) -> bool {
-        self.rows.iter().any(|row| row.has(Flags::MASKED | Flags::PANE | Flags::BLEND))
+        self.flags.intersects(Flags::MASKED | Flags::PANE | Flags::BLEND)
     }
 
     pub fn is_invisible(&self, material: usize) -> bool {

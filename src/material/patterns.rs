@@ -24,7 +24,7 @@ impl MaterialTable {
         for start in uvs.groups(simd) {
             let (material, live) = (Int::load(simd, &material[start..]), uvs.live(simd, start));
             let TextureCoordinateLanes { u, v } = uvs.load(simd, start);
-            if self.has_patterns {
+            if self.flags.contains(Flags::HAS_PATTERNS) {
                 let flags = self.rows.fetch(material).flags;
                 let mut pending = live & Flags::HAS_PATTERNS.any_in(flags);
                 let point = point_at(start, [u, v], pending & Flags::ATTRIBUTES.any_in(flags));

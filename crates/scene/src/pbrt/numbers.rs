@@ -84,7 +84,9 @@ pub(super) fn parse<T: Number>(place: Place, text: &str) -> Result<Vec<T>> {
 pub(super) fn parse_into<T: Number>(place: Place, text: &str, first: &mut [T]) -> Result<usize> {
     let mut count = 0;
     let store = |number| {
-        first.get_mut(count).into_iter().for_each(|slot| *slot = number);
+        if let Some(slot) = first.get_mut(count) {
+            *slot = number;
+        }
         count += 1;
     };
     for_each(text, store).map(|()| count).map_err(|word| not_a_number::<T>(place, word))
